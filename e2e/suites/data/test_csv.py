@@ -52,7 +52,8 @@ def test_windows_1252_is_reported_unless_named(read):
 
 
 @pytest.mark.parametrize(
-    ("word", "encoding"), [("Москва", "cp1251"), ("Wałbrzych", "cp1250")]
+    ("word", "encoding"),
+    [("Москва", "cp1251"), ("Wałbrzych", "cp1250"), ("北京", "gbk")],
 )
 def test_other_code_pages_must_be_named(read, word, encoding):
     content = f"city\n{word}\n".encode(encoding)
@@ -82,9 +83,9 @@ def test_a_title_padded_by_a_spreadsheet(read):
     ("content", "message"),
     [
         ("", "no header"),
-        ("a,b\n1,2\n3,4,5\n", "line 3: 3 cells, but the header on line 1 names 2"),
-        ('a,b\n"x\ny",2\nTotal\n', "line 4: 1 cell"),
-        ("amount\n1,5\n2,5\n", "line 2: 2 cells.*delimiter="),
+        ("a,b\n1,2\n3,4,5\n", "line 3: the header on line 1 has 2 cells, this row 3"),
+        ('a,b\n"x\ny",2\nTotal\n', "line 4: .*this row 1"),
+        ("amount\n1,5\n2,5\n", "line 2: .*this row 2.*delimiter="),
         ('a,b\n1,2\n3,"open\n4,5\n', "line 3: broken quoting"),
         ("a,b,a\n1,2,3\n", "2 columns are called 'a'"),
         ("a,b;c\n1,2;3\n", "delimiter=',' or delimiter=';'"),
@@ -106,6 +107,19 @@ def test_header_alone_null_column_and_index_column(read):
     }
     assert read(",a\n0,x\n").types == "_c0:bigint,a:string"
     assert read('a\nx\n""\n\ny\n').rows == [("x",), (None,), ("y",)]
+
+
+def test_spaces_are_dropped_only_where_they_are_layout(read):
+    assert read('a, b, c\nx, y,"p,q"\nx , y, "r,s"\n').rows == [
+        ("x", "y", "p,q"),
+        ("x", "y", "r,s"),
+    ]
+    assert read("a, b\n x ,y \n").rows == [(" x ", "y ")]
+
+
+def test_a_row_of_totals_is_kept_and_reported(read):
+    with pytest.warns(FixtureWarning, match="line 3, which looks like a row of totals"):
+        assert read("a,b\nx,1\nTotal,1\n").rows == [("x", 1), ("Total", 1)]
 
 
 def test_a_long_cell_leaves_the_csv_module_as_it_was(read):

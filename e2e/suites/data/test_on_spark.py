@@ -1,6 +1,8 @@
 """Each frame is compared with one that Spark builds itself, on any compute."""
 
+import base64
 import json
+import struct
 
 import pytest
 from pyspark.sql import types as T
@@ -27,7 +29,6 @@ CASES = [
         "-1 02:03:04.5",
         "INTERVAL '-1 02:03:04.5' DAY TO SECOND",
     ),
-    ("interval hour", "INTERVAL '36' HOUR", "INTERVAL '36' HOUR"),
     ("array<int>", [1, None], "array(1, null)"),
     ("map<int,date>", {"1": "2024-01-02"}, "map(1, '2024-01-02')"),
     (
@@ -80,7 +81,7 @@ def test_every_type_from_csv(load, write, expected):
 
 @pytest.mark.local_only
 def test_parquet_as_spark_writes_it(spark, load, expected, tmp_path):
-    stored = expected.drop("c13", "c14").selectExpr("*", "7 AS part")
+    stored = expected.drop("c13").selectExpr("*", "7 AS part")
     stored.write.partitionBy("part").parquet(str(tmp_path / "a.parquet"))
     assert_same(load("a.parquet"), spark.read.parquet(str(tmp_path / "a.parquet")))
 
@@ -90,18 +91,47 @@ def test_types_that_python_has_no_value_for(load, write):
     frame = load(write('{"a.b": "-1-6", "v": "abc", "c": ["x"]}', "a.json"), ddl)
     kinds = ["interval year to month", "string", "array<string>", "void"]
     assert [kind for _, kind in frame.dtypes] == kinds
-    row = frame.selectExpr("`a.b` = INTERVAL '-18' MONTH", "v", "c", "n").first()
-    assert tuple(row) == (True, "abc", ["x"], None)
+    row = frame.selectExpr("string(DATE '2024-07-01' + `a.b`)", "v", "c", "n").first()
+    assert tuple(row) == ("2023-01-01", "abc", ["x"], None)
 
 
-def test_variant_where_spark_has_it(load, write):
-    name = write('{"v": {"a": [1, "x"]}}\n{"v": "1"}', "a.jsonl")
-    if hasattr(T, "VariantType"):
-        rows = load(name, "v variant").selectExpr("to_json(v)").collect()
-        assert [row[0] for row in rows] == ['{"a":[1,"x"]}', '"1"']
-    else:
-        with pytest.raises(FixtureError, match="Spark refused the schema"):
-            load(name, "v variant")
+POINT = base64.b64encode(struct.pack("<BIdd", 1, 1, 3, 4)).decode()
+# The class that shows PySpark has the type, its DDL, a value, and SQL to check it.
+NEWER_TYPES = [
+    ("VariantType", "variant", {"a": [1, "x"]}, """to_json(v) = '{"a":[1,"x"]}'"""),
+    ("VariantType", "variant", "1", """to_json(v) = '"1"'"""),
+    (
+        "CalendarIntervalType",
+        "interval",
+        "1 month 2 days",
+        "string(v) = '1 months 2 days'",
+    ),
+    ("TimeType", "time", "1:02:03.5 PM", "v = TIME '13:02:03.5'"),
+    ("GeometryType", "geometry(4326)", POINT, f"base64(st_asbinary(v)) = '{POINT}'"),
+    ("GeographyType", "geography(4326)", POINT, "st_srid(v) = 4326"),
+]
+
+
+@pytest.mark.local_only
+def test_newer_types_where_spark_has_them(spark, load, write):
+    spark.conf.set("spark.sql.timeType.enabled", "true")
+    spark.conf.set("spark.sql.geospatial.enabled", "true")
+    for class_name, ddl, value, check in NEWER_TYPES:
+        name = write(json.dumps({"v": value}), "a.json")
+        if hasattr(T, class_name):
+            assert load(name, f"v {ddl}").where(check).count() == 1, ddl
+        else:
+            with pytest.raises(FixtureError, match="Spark refused the schema"):
+                load(name, f"v {ddl}")
+
+
+@pytest.mark.local_only
+def test_a_user_defined_type(load, write):
+    from pyspark.ml.linalg import Vectors, VectorUDT
+
+    name = write('{"v": {"type": 1, "values": [1, 2.5]}}', "a.json")
+    frame = load(name, T.StructType().add("v", VectorUDT()))
+    assert frame.first().v == Vectors.dense(1, 2.5)
 
 
 def test_inferred_and_empty_frames(load, write):

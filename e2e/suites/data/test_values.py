@@ -172,6 +172,13 @@ def test_a_bad_value_names_file_line_column_and_type(column, kind, cell):
     assert f"data.csv, {expected}" in str(caught.value)
 
 
+def test_an_interval_has_the_fields_of_its_type(column):
+    hours = T.DayTimeIntervalType(1, 1)
+    assert column(["INTERVAL '36' HOUR"], hours)[1] == [timedelta(hours=36)]
+    minutes_to_seconds = T.DayTimeIntervalType(2, 3)
+    assert column(["-90:01.5"], minutes_to_seconds)[1] == [timedelta(seconds=-5401.5)]
+
+
 def test_not_null(read):
     schema = T.StructType().add("a", "long").add("b", "long", nullable=False)
     with pytest.raises(FixtureError, match=r"line 3, column 'b': .* NOT NULL"):

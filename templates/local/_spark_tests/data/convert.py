@@ -14,7 +14,7 @@ from pyspark.sql import types as T
 from . import read_json, scalars
 from .model import BadValueError, Number, Reading, quote
 
-TEXT_TYPES = (T.StringType, T.CharType, T.VarcharType)
+_TEXT_TYPES = (T.StringType, T.CharType, T.VarcharType)
 
 
 def convert(
@@ -112,7 +112,7 @@ def _scalars(values: Sequence[Any], kind: T.DataType, reading: Reading) -> list[
     as_json = kind.typeName() == "variant" and not reading.delimiter
     spell = scalars.as_json if as_json else scalars.as_text
     texts = [None if value is None else spell(value) for value in values]
-    if not isinstance(kind, TEXT_TYPES):
+    if not isinstance(kind, _TEXT_TYPES):
         keep_empty = isinstance(kind, T.BinaryType)
         texts = [_trim(text, keep_empty) for text in texts]
     parse = scalars.parser_for(kind, texts, reading)

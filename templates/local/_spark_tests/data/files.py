@@ -26,8 +26,8 @@ _MARKED_ENCODINGS = {
     codecs.BOM_UTF8: "utf-8",
 }
 # What other code pages look like when read as Windows-1252: a run of accented
-# letters, or a symbol inside a word.
-_NOT_WESTERN = re.compile("[À-ÿ]{4}|[A-Za-z][ƒ†‡\u02c6‰\u02dc¢-¬¯±³¹¼-¿][a-z]")
+# letters and signs, or a symbol inside a word.
+_NOT_WESTERN = re.compile("[¡-ÿ]{4}|[A-Za-z][ƒ†‡\u02c6‰\u02dc¢-¬¯±³¹¼-¿][a-z]")
 
 
 def find(folder: Path, name: str | Path) -> Path:

@@ -143,8 +143,8 @@ def _infer(table: Table, form: str, reading: Reading) -> T.StructType:
 
 def create(spark: SparkSession, rows: Rows, struct: T.StructType) -> DataFrame:
     """Build the frame. Intervals of months travel as text, and are cast."""
-    wanted = _as_text(struct, (T.CharType, T.VarcharType))
-    sent = _as_text(wanted, (T.YearMonthIntervalType,))
+    wanted = _as_text(struct, {"CharType", "VarcharType"})
+    sent = _as_text(wanted, {"YearMonthIntervalType", "CalendarIntervalType"})
     frame = spark.createDataFrame(rows, sent)
     for field, sent_field in zip(wanted, sent, strict=True):
         if field != sent_field:
@@ -153,7 +153,7 @@ def create(spark: SparkSession, rows: Rows, struct: T.StructType) -> DataFrame:
     return frame
 
 
-def _as_text(kind: Any, replaced: tuple[type, ...]) -> Any:
+def _as_text(kind: Any, replaced: set[str]) -> Any:
     """Return `kind` with strings in place of the `replaced` types, at any depth."""
     if isinstance(kind, T.StructType):
         return T.StructType([_as_text(field, replaced) for field in kind])
@@ -165,4 +165,4 @@ def _as_text(kind: Any, replaced: tuple[type, ...]) -> Any:
     if isinstance(kind, T.MapType):
         key, value = (_as_text(k, replaced) for k in (kind.keyType, kind.valueType))
         return T.MapType(key, value, kind.valueContainsNull)
-    return T.StringType() if isinstance(kind, replaced) else kind
+    return T.StringType() if type(kind).__name__ in replaced else kind

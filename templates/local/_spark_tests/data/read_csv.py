@@ -15,6 +15,7 @@ _SAMPLE_ROWS = 50
 _MAX_TITLE_ROWS = 10
 _LINE = re.compile(r"[^\n]*\n|[^\n]+")
 _SEP_LINE = re.compile(r'"?sep=(.)"?[,;\t ]*$', re.IGNORECASE | re.MULTILINE)
+_TOTAL = re.compile(r"(grand )?totals?:?|sum(me)?:?", re.IGNORECASE)
 _NUMERIC = re.compile(r"[-+]?\d[\d.,/:-]*")
 
 
@@ -70,7 +71,14 @@ def read(
             f"Pass skip_rows={skip} to confirm, or skip_rows=0 to keep it."
         )
     padded = _is_padded(sample[start:])
-    return _tabulate(_rows(text, delimiter, skip, padded=padded), padded)
+    table = _tabulate(_rows(text, delimiter, skip, padded=padded), padded)
+    last = next(iter(table.columns.values()))[-1] if table.length > 1 else None
+    if last and not known and _TOTAL.fullmatch(last.strip()):
+        reading.warnings.append(
+            f"kept {table.locate(-1, '')}, which looks like a row of totals. "
+            "Remove it, or give a schema to confirm that it is data."
+        )
+    return table
 
 
 def _rows(
@@ -138,11 +146,13 @@ def _best_delimiter(samples: dict[str, list[_Row]], usual: str) -> str:
 
 
 def _is_padded(sample: list[_Row]) -> bool:
-    """Whether spaces are layout: one follows every delimiter."""
-    rows = [row.cells for row in sample if row.used]
-    if not rows or len(rows[0]) < 2:
-        return False
-    return all(cell[:1] in ("", " ") for cells in rows for cell in cells[1:])
+    """Whether spaces are layout: they follow the delimiters of header and body."""
+
+    def mostly_spaced(rows: list[_Row]) -> bool:
+        cells = [cell for row in rows for cell in row.cells[1:] if cell]
+        return 2 * sum(cell.startswith(" ") for cell in cells) > len(cells)
+
+    return mostly_spaced(sample[:1]) and mostly_spaced(sample[1:])
 
 
 def _tabulate(rows: Iterator[_Row], padded: bool) -> Table:
@@ -167,8 +177,8 @@ def _tabulate(rows: Iterator[_Row], padded: bool) -> Table:
             continue
         if used > len(names) or len(row.cells) < len(names):
             raise FixtureError(
-                f"line {row.line}: {len(row.cells)} cells, but the header on line "
-                f"{header.line} names {len(names)}. Add what is missing, quote cells "
+                f"line {row.line}: the header on line {header.line} has {len(names)} "
+                f"cells, this row {len(row.cells)}. Add what is missing, quote cells "
                 "that hold the delimiter, or pass delimiter= or skip_rows=."
             )
         lines.append(row.line)

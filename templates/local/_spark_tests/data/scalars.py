@@ -73,6 +73,7 @@ def parser_for(
         "StringType": _string,
         "CharType": _string,
         "VarcharType": _string,
+        "CalendarIntervalType": _string,
         "BooleanType": _boolean,
         "BinaryType": _binary,
         "NullType": _void,
