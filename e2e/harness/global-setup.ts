@@ -1,0 +1,5 @@
+import { installedPackage } from "./package.ts";
+
+export async function setup(): Promise<void> {
+  await installedPackage();
+}

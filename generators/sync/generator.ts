@@ -1,0 +1,45 @@
+import type { Tree } from "@nx/devkit";
+import { ExpectedError, RunError } from "@spark-tests/core/errors";
+import { CONFIG_FILE } from "@spark-tests/core/files";
+import { sync } from "@spark-tests/core/generate";
+import { conflictReport, noticesOf } from "@spark-tests/core/report";
+import { loadGenerator } from "@spark-tests/node/generator";
+import { SYNC_GENERATOR } from "@spark-tests/nx-plugin/names";
+import { findProjects } from "@spark-tests/nx-plugin/projects";
+import { applyToTree, openTreeFolder } from "@spark-tests/nx-plugin/tree";
+
+interface SyncResult {
+  outOfSyncMessage: string;
+  callback: () => void;
+}
+
+/** Syncs every project. A conflict or a bad config in any of them fails the whole run. */
+export default async function syncGenerator(
+  tree: Tree,
+  { force }: { force?: boolean } = {},
+): Promise<SyncResult | undefined> {
+  const generator = loadGenerator();
+  const [stale, notices, problems]: [string[], string[], string[]] = [[], [], []];
+  for (const root of findProjects(tree)) {
+    try {
+      const outcome = await sync(openTreeFolder(tree, root), generator, force);
+      if (outcome.conflicts.length > 0)
+        throw new RunError(await conflictReport(outcome, `nx g ${SYNC_GENERATOR} --force`));
+      if (outcome.changes.length === 0) continue;
+      applyToTree(tree, root, outcome.changes);
+      stale.push(root);
+      notices.push(...noticesOf(outcome).map((notice) => `note  ${root}: ${notice}`));
+    } catch (error) {
+      if (!(error instanceof ExpectedError)) throw error;
+      problems.push(`In ${root}:\n${error.message}`);
+    }
+  }
+  if (problems.length > 0) throw new RunError(problems.join("\n\n"));
+  if (stale.length === 0) return undefined;
+  return {
+    outOfSyncMessage: `Out of date with ${CONFIG_FILE}: ${stale.join(", ")}`,
+    callback() {
+      for (const notice of notices) console.log(notice);
+    },
+  };
+}

@@ -1,0 +1,71 @@
+import { RunError, UsageError } from "@spark-tests/core/errors";
+import { CONFIG_FILE } from "@spark-tests/core/files";
+import { create } from "@spark-tests/core/generate";
+import { flagsFor, optionsFromFlags } from "@spark-tests/core/options/flags";
+import { withDefaults } from "@spark-tests/core/options/resolve";
+import { suggestion } from "@spark-tests/core/options/validate";
+import { shellCommand } from "@spark-tests/core/render/literals";
+import { conflictReport, diffOf, nextSteps, noticesOf } from "@spark-tests/core/report";
+import { openDiskFolder } from "@spark-tests/node/disk";
+import { loadGenerator } from "@spark-tests/node/generator";
+import { applyChanges } from "@spark-tests/node/write";
+import { existsSync } from "node:fs";
+import { resolve } from "node:path";
+import { hasTerminal, printChanges, printNotices, printSection } from "./output.ts";
+
+export interface CreateFlags extends Record<string, unknown> {
+  yes?: boolean;
+  run?: boolean;
+  dryRun?: boolean;
+  force?: boolean;
+}
+
+/** Inside a project, `snyc` is far more likely a slip than the name of a new project. */
+function refuseMistypedCommand(dir: string): void {
+  const word = dir.replace(/^snyc$|^sycn$/, "sync");
+  const hint = /^\w+$/.test(dir) && dir.length <= 6 && suggestion(word, ["sync", "eject", "add"]);
+  if (hint && existsSync(CONFIG_FILE) && !existsSync(dir)) {
+    throw new UsageError(
+      `"${dir}" is not a command.${hint} For a new project of that name, write ./${dir}.`,
+    );
+  }
+}
+
+export async function createCommand(
+  dirArgument: string | undefined,
+  flags: CreateFlags,
+): Promise<void> {
+  const flagged = optionsFromFlags(flags);
+  const prompts = hasTerminal() && !flags.yes ? await import("./prompts.ts") : undefined;
+  const dir = dirArgument ?? (await prompts?.askFolder()) ?? ".";
+  refuseMistypedCommand(dir);
+  const root = resolve(dir);
+  const folder = openDiskFolder(root);
+  const generator = loadGenerator();
+  const given = (await prompts?.askOptions(folder, flagged, generator)) ?? flagged;
+
+  const outcome = await create(folder, given, generator, flags.force);
+  const { plan, options, changes } = outcome;
+  const { commands } = plan.setup;
+  const defaults = withDefaults({ testsDir: options.testsDir }, folder.project);
+  const choices = flagsFor(options, { ...defaults, testsDir: folder.project.testsDir });
+  const replay = `${commands.generator} ${shellCommand([dir, ...choices, "--yes"])}`;
+  if (outcome.conflicts.length > 0)
+    throw new RunError(await conflictReport(outcome, `${replay} --force`));
+
+  if (!flags.dryRun) applyChanges(root, changes, outcome.journal);
+  printChanges(changes);
+  if (changes.length === 0) console.log("Everything is up to date.");
+  printNotices(noticesOf(outcome));
+  if (flags.dryRun) {
+    process.stdout.write(`\n${await diffOf(changes.filter(({ before }) => before))}`);
+    console.log("Dry run: nothing was written.");
+    return;
+  }
+  const enter = root === process.cwd() ? [] : [shellCommand(["cd", dir])];
+  printSection("Next steps", [...enter, ...nextSteps(plan)]);
+  printSection(`After editing ${CONFIG_FILE}`, [commands.sync]);
+  printSection("To make these choices again", [replay]);
+  if (flags.run ?? (await prompts?.askToRun()))
+    (await import("./run.ts")).installAndTest(root, plan);
+}

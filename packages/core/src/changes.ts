@@ -1,0 +1,103 @@
+import { decode, digest, type Files, readText } from "./files.ts";
+import type { History, Manifest } from "./manifest.ts";
+import type { Plan } from "./plan/plan.ts";
+import { merge, NO_ADDITIONS } from "./shared/merge.ts";
+
+/** A file to write, or to delete when `after` is undefined. */
+export interface Change {
+  path: string;
+  before: Uint8Array | undefined;
+  after: Uint8Array | undefined;
+}
+
+export interface Comparison extends Pick<Manifest, "managed" | "shared" | "seeded"> {
+  changes: Change[];
+  /** The changes that would overwrite or delete something that we did not write. */
+  conflicts: Change[];
+  /** Written-once files that the config no longer calls for. */
+  stranded: string[];
+}
+
+async function compareManaged(
+  plan: Plan,
+  files: Files,
+  history: History,
+  result: Comparison,
+): Promise<void> {
+  const wanted = new Map<string, string | undefined>();
+  for (const path of history.managed.keys())
+    if (!plan.shared.has(path)) wanted.set(path, undefined);
+  for (const { path, content } of plan.managed) wanted.set(path, await content());
+  for (const [path, content] of [...wanted].sort(([left], [right]) => (left < right ? -1 : 1))) {
+    const before = files.read(path);
+    const current = before && digest(before);
+    if (content !== undefined) result.managed[path] = digest(content);
+    if (current === result.managed[path] || (content === undefined && !history.managed.has(path)))
+      continue;
+    const crlf = readText(files, path)?.includes("\r\n");
+    const after =
+      content === undefined
+        ? undefined
+        : Buffer.from(crlf ? content.replaceAll("\n", "\r\n") : content);
+    const edited = current !== undefined && !history.managed.get(path)?.includes(current);
+    result[edited ? "conflicts" : "changes"].push({ path, before, after });
+  }
+}
+
+function compareShared(plan: Plan, files: Files, history: History, result: Comparison): void {
+  for (const path of [...new Set([...plan.shared.keys(), ...history.shared.keys()])].sort()) {
+    if (path in result.managed) continue;
+    const before = files.read(path);
+    const current = before && decode(before);
+    const { text, additions } = merge(
+      path,
+      current?.text,
+      history.shared.get(path) ?? NO_ADDITIONS,
+      plan.shared.get(path) ?? [],
+    );
+    if (additions.entries.length > 0) result.shared[path] = additions;
+    if (text === current?.text) continue;
+    const after = text === undefined ? undefined : (current?.encode(text) ?? Buffer.from(text));
+    result.changes.push({ path, before, after });
+  }
+}
+
+async function compareSeeded(
+  plan: Plan,
+  files: Files,
+  history: History,
+  result: Comparison,
+): Promise<void> {
+  // Only a finished run counts: a file that an interrupted one did not reach was not deleted.
+  const earlier = history.manifest?.seeded ?? {};
+  for (const [template, { path, content }] of plan.seeded) {
+    const old = earlier[template];
+    const due = old === undefined || (old !== path && files.read(old) !== undefined);
+    if (due && files.read(path) === undefined) {
+      const text = await content();
+      if (text === undefined) continue;
+      result.changes.push({ path, before: undefined, after: Buffer.from(text) });
+    }
+    result.seeded[template] = path;
+  }
+  const current = new Set(Object.values(result.seeded));
+  result.stranded = Object.values(earlier).filter(
+    (path) => !current.has(path) && files.read(path) !== undefined,
+  );
+}
+
+/** What it takes to get from the files as they are to the plan. */
+export async function compare(plan: Plan, files: Files, history: History): Promise<Comparison> {
+  const result: Comparison = {
+    changes: [],
+    conflicts: [],
+    stranded: [],
+    managed: {},
+    shared: {},
+    seeded: {},
+  };
+  await compareManaged(plan, files, history, result);
+  compareShared(plan, files, history, result);
+  await compareSeeded(plan, files, history, result);
+  return result;
+}

@@ -1,0 +1,63 @@
+import { type Files, readText } from "../files.ts";
+import { type Json, objectAt } from "../json.ts";
+import { type PytestConfigFile, pytestConfigFiles } from "../options/schema.ts";
+import { type Path, plainText } from "../shared/format.ts";
+import { withFormat } from "../shared/merge.ts";
+
+/** The table or section of `file` that holds pytest's settings. */
+export function pytestSection(file: PytestConfigFile, pyproject: Json): Path {
+  if (file === "setup.cfg") return ["tool:pytest"];
+  if (file !== "pyproject.toml") return ["pytest"];
+  // pytest 9 also reads [tool.pytest] itself, and refuses a file that uses both tables.
+  const native = Object.keys(objectAt(pyproject, ["tool", "pytest"])).some(
+    (key) => key !== "ini_options",
+  );
+  return native ? ["tool", "pytest"] : ["tool", "pytest", "ini_options"];
+}
+
+/** The file that pytest reads: one that is its own even when empty, or another with its section. */
+export function findPytestConfig(files: Files, pyproject: Json): PytestConfigFile | undefined {
+  return pytestConfigFiles.find((file) => {
+    const text = readText(files, file);
+    if (text === undefined) return false;
+    const section = withFormat(file, (format) => format.get(text, pytestSection(file, pyproject)));
+    return section !== undefined || file.includes("pytest");
+  });
+}
+
+export function pytestSetting(
+  files: Files,
+  file: PytestConfigFile | undefined,
+  pyproject: Json,
+  key: string,
+): string[] {
+  if (!file) return [];
+  const path = [...pytestSection(file, pyproject), key];
+  return withFormat(file, (format) => format.items(readText(files, file) ?? "", path) ?? []).map(
+    plainText,
+  );
+}
+
+/** pytest-spark's `spark_options`, which are lines of `key: value`. */
+export function parseSparkOptions(lines: string[]): Record<string, string> {
+  const matches = lines.map((line) => /^\s*([^\s:=]+)\s*:\s*(.*?)\s*$/.exec(line));
+  return Object.fromEntries(
+    matches.flatMap((match) => (match ? [[match[1] ?? "", match[2] ?? ""]] : [])),
+  );
+}
+
+const NOT_SOURCE = /^([._].*|.*\.egg-info|venv|env|node_modules|build|dist|site-packages|target)$/;
+const MAX_DEPTH = 6;
+
+/** The test modules and conftest.py files under a folder. */
+export function findTestFiles(files: Files, folder = "", depth = 0): string[] {
+  const names = files.list(folder).sort();
+  if (depth > MAX_DEPTH || names.includes("pyvenv.cfg")) return [];
+  return names.flatMap((name) => {
+    const path = folder === "" ? name : `${folder}/${name}`;
+    if (/^(conftest|test_.*|.*_test)\.py$/.test(name)) return [path];
+    return NOT_SOURCE.test(name) || /\.\w+$/.test(name)
+      ? []
+      : findTestFiles(files, path, depth + 1);
+  });
+}

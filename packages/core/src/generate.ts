@@ -1,0 +1,138 @@
+import { type Change, compare } from "./changes.ts";
+import { detectProject, type Project } from "./detect/project.ts";
+import { UsageError } from "./errors.ts";
+import { CONFIG_FILE, digest, type Files, JOURNAL_FILE, MANIFEST_FILE } from "./files.ts";
+import { sameJson } from "./json.ts";
+import { type History, type Manifest, readHistory } from "./manifest.ts";
+import { editConfig, newConfig, parseConfig } from "./options/config-file.ts";
+import { withDefaults } from "./options/resolve.ts";
+import { FORMAT_VERSION, type Options } from "./options/schema.ts";
+import { generatorCommand } from "./plan/commands.ts";
+import { type Generator, type Plan, planProject } from "./plan/plan.ts";
+import { formatFile } from "./render/format.ts";
+
+/** A project's folder, as read once at the start of a command. */
+export interface Folder {
+  files: Files;
+  history: History;
+  project: Project;
+  config: Uint8Array | undefined;
+  /** The options that the config sets. */
+  configured: Partial<Options>;
+}
+
+export interface Outcome {
+  options: Options;
+  plan: Plan;
+  /** In the order in which to apply them. None while there are conflicts. */
+  changes: Change[];
+  conflicts: Change[];
+  stranded: string[];
+  /** To be written before the first change and deleted after the last. */
+  journal?: Uint8Array;
+}
+
+export function openFolder(files: Files, folderName: string): Folder {
+  const config = files.read(CONFIG_FILE);
+  const configured = config ? parseConfig(config) : {};
+  const history = readHistory(files);
+  return { files, history, project: detectProject(files, history, folderName), config, configured };
+}
+
+export function requireConfig(files: Files, generator: Generator): Uint8Array {
+  const config = files.read(CONFIG_FILE);
+  if (config) return config;
+  throw new UsageError(
+    `There is no ${CONFIG_FILE} here. Give the project's folder, or set this one up with: ${generatorCommand(generator.source)} .`,
+  );
+}
+
+function backupOf({ path, before }: Change, files: Files): Change {
+  const name = (count: number): string => `${path}.bak${count > 1 ? String(count) : ""}`;
+  let count = 1;
+  while (files.read(name(count)) !== undefined) count++;
+  return { path: name(count), before: undefined, after: before };
+}
+
+async function generate(
+  folder: Folder,
+  config: Uint8Array,
+  generator: Generator,
+  force: boolean,
+): Promise<Outcome> {
+  const { files, history, project } = folder;
+  const options = withDefaults(parseConfig(config), project);
+  const plan = planProject(options, project, generator);
+  const { changes, conflicts, stranded, ...records } = await compare(plan, files, history);
+  if (conflicts.length > 0 && !force) return { options, plan, changes: [], conflicts, stranded };
+  changes.unshift(...conflicts.map((conflict) => backupOf(conflict, files)), ...conflicts);
+  if (!folder.config || Buffer.compare(folder.config, config) !== 0) {
+    changes.unshift({ path: CONFIG_FILE, before: folder.config, after: config });
+  }
+  const { name, adopted, hadTests, layout } = project;
+  const manifest: Manifest = {
+    formatVersion: FORMAT_VERSION,
+    generator: { version: generator.version, source: generator.source },
+    configDigest: digest(config),
+    origin: { name, adopted, hadTests, layout },
+    ...records,
+  };
+  // The user taking over an entry of ours, as with a tighter pin, is no reason to write anything.
+  const settled = sameJson({ ...history.manifest, shared: {} }, { ...manifest, shared: {} });
+  if (changes.length === 0 && settled && history.unfinished.length === 0)
+    return { options, plan, changes, conflicts: [], stranded };
+  const after = Buffer.from(await formatFile(MANIFEST_FILE, JSON.stringify(manifest)));
+  changes.push({ path: MANIFEST_FILE, before: files.read(MANIFEST_FILE), after });
+  const journal = Buffer.from(JSON.stringify([...history.unfinished, manifest]));
+  return { options, plan, changes, conflicts: [], stranded, journal };
+}
+
+/** Sets a folder up: a sync whose config is first written, or changed, from the given options. */
+export async function create(
+  folder: Folder,
+  given: Partial<Options>,
+  generator: Generator,
+  force = false,
+): Promise<Outcome> {
+  const config = folder.config
+    ? editConfig(folder.config, given)
+    : await newConfig(withDefaults(given, folder.project));
+  return generate(folder, config, generator, force);
+}
+
+/** The generator as the project knows it, so that a run from another copy is no change in itself. */
+function asRecorded(generator: Generator, { history }: Folder): Generator {
+  return { ...generator, source: history.latest?.generator.source ?? generator.source };
+}
+
+export async function sync(folder: Folder, generator: Generator, force = false): Promise<Outcome> {
+  const config = folder.config ?? requireConfig(folder.files, generator);
+  const recorded = asRecorded(generator, folder);
+  const outcome = await generate(folder, config, recorded, force);
+  const sameConfig = folder.history.latest?.configDigest === digest(config);
+  const sameVersion = folder.history.latest?.generator.version === generator.version;
+  // New output from an old config means a new generator, which later commands must use too.
+  const upgraded = outcome.changes.length > 0 && (sameConfig || !sameVersion);
+  return upgraded && recorded.source !== generator.source
+    ? generate(folder, config, generator, force)
+    : outcome;
+}
+
+/** Takes our name and records out of the project. Edited files are the user's already, and stay. */
+export async function eject(folder: Folder, generator: Generator): Promise<Change[]> {
+  const { files, history, project, configured } = folder;
+  requireConfig(files, generator);
+  const plan = planProject(
+    withDefaults(configured, project),
+    project,
+    asRecorded(generator, folder),
+    false,
+  );
+  const { changes } = await compare(plan, files, history);
+  const records = [JOURNAL_FILE, MANIFEST_FILE, CONFIG_FILE].map((path) => ({
+    path,
+    before: files.read(path),
+    after: undefined,
+  }));
+  return [...changes, ...records.filter(({ before }) => before !== undefined)];
+}

@@ -1,0 +1,107 @@
+import * as z from "zod";
+import { UsageError } from "./errors.ts";
+import { type Files, isProjectPath, JOURNAL_FILE, MANIFEST_FILE, readText } from "./files.ts";
+import { isObject, unique } from "./json.ts";
+import { refuseNewerFormat } from "./options/config-file.ts";
+import { FORMAT_VERSION } from "./options/schema.ts";
+import type { Additions } from "./shared/merge.ts";
+
+const projectPath = z.string().refine(isProjectPath, "not a path inside the project");
+const keyPath = z.array(z.string());
+
+const manifestSchema = z.object({
+  formatVersion: z.literal(FORMAT_VERSION),
+  /** The generator's version, and the npm package spec that installs it. */
+  generator: z.object({ version: z.string(), source: z.string().regex(/^[^\p{Cc}]+$/u) }),
+  configDigest: z.string(),
+  /** What the project was like before our first run, which cannot be detected again. */
+  origin: z.object({
+    name: z.string().regex(/^[a-z0-9][a-z0-9-]*$/),
+    adopted: z.boolean(),
+    hadTests: z.boolean(),
+    layout: z.enum(["src", "flat"]),
+  }),
+  /** The digest of each managed file. */
+  managed: z.record(projectPath, z.string()),
+  shared: z.record(
+    projectPath,
+    z.object({
+      entries: z.array(
+        z.union([
+          z.object({ path: keyPath, value: z.json() }),
+          z.object({ path: keyPath, item: z.json() }),
+        ]),
+      ),
+      created: z.array(keyPath),
+    }),
+  ),
+  /** Where each written-once template went. */
+  seeded: z.record(z.string(), projectPath),
+});
+
+export type Manifest = z.output<typeof manifestSchema>;
+export type Origin = Manifest["origin"];
+
+/** What earlier runs wrote. After an interrupted run, either its files or the earlier ones may be there. */
+export interface History {
+  /** The manifest of the last run that finished. */
+  manifest: Manifest | undefined;
+  /** The manifests of later runs that did not. */
+  unfinished: Manifest[];
+  latest: Manifest | undefined;
+  managed: Map<string, string[]>;
+  shared: Map<string, Additions>;
+}
+
+function damaged(file: string, problem: string): UsageError {
+  return new UsageError(
+    `${file} is damaged (${problem}). Restore it from version control; after a merge conflict, take either side and run sync.`,
+  );
+}
+
+/** Reads a file that holds one manifest, or a list of them. */
+function readManifests(files: Files, file: string): Manifest[] {
+  const text = readText(files, file);
+  if (text === undefined) return [];
+  try {
+    return [JSON.parse(text) as unknown].flat().map((data) => {
+      if (isObject(data)) refuseNewerFormat(file, data.formatVersion);
+      return manifestSchema.parse(data);
+    });
+  } catch (error) {
+    if (error instanceof SyntaxError || error instanceof RangeError)
+      throw damaged(file, error.message);
+    if (!(error instanceof z.ZodError)) throw error;
+    const [issue] = error.issues.map((found) => ({
+      ...found,
+      ...(found.code === "invalid_key" ? { message: found.issues[0]?.message } : {}),
+    }));
+    throw damaged(file, `${issue?.path.join(" > ") ?? ""}: ${issue?.message ?? ""}`);
+  }
+}
+
+export function readHistory(files: Files): History {
+  const [manifest] = readManifests(files, MANIFEST_FILE);
+  const unfinished = readManifests(files, JOURNAL_FILE);
+  const all = manifest ? [manifest, ...unfinished] : unfinished;
+  const history: History = {
+    manifest,
+    unfinished,
+    latest: all.at(-1),
+    managed: new Map(),
+    shared: new Map(),
+  };
+  for (const { managed, shared } of all) {
+    for (const [path, hash] of Object.entries(managed)) {
+      history.managed.set(path, [...(history.managed.get(path) ?? []), hash]);
+    }
+    for (const [path, { entries, created }] of Object.entries(shared)) {
+      const earlier = history.shared.get(path);
+      history.shared.set(path, {
+        entries: unique([...(earlier?.entries ?? []), ...entries]),
+        created: unique([...(earlier?.created ?? []), ...created]),
+      });
+    }
+  }
+  return history;
+}

@@ -1,0 +1,55 @@
+import { shellCommand } from "../render/literals.ts";
+import { variants } from "../variants/index.ts";
+import type { CommandSetup, Setup } from "../variants/variant.ts";
+import { defaultGroups, type Dependencies, devRequirementsFile } from "./dependencies.ts";
+
+export const VENV_PYTHON = ".venv/bin/python";
+
+export function generatorCommand(source: string): string {
+  return shellCommand(["npx", "--yes", source]);
+}
+
+/** The commands for this project's installer, with the generator taken from `source`. */
+export function planCommands(
+  setup: Setup,
+  dependencies: Dependencies,
+  source: string,
+): CommandSetup {
+  const { options, project } = setup;
+  const pipArguments = (groups: string[]): string[] => [
+    ...(project.isPackage ? ["-e", "."] : []),
+    ...(project.requirementsFiles.runtime ? ["-r", project.requirementsFiles.runtime] : []),
+    ...groups.flatMap((group) => {
+      const file = group === "dev" ? devRequirementsFile(setup) : undefined;
+      return file ? ["-r", file] : ["--group", group];
+    }),
+  ];
+  const pipInstall = [
+    "python3 -m venv .venv",
+    // `--group` came with pip 25.1.
+    `${VENV_PYTHON} -m pip install --upgrade pip`,
+    `${VENV_PYTHON} -m pip install ${shellCommand(pipArguments(defaultGroups(dependencies.groups)))}`,
+  ];
+  const byInstaller = {
+    uv: { install: "uv sync", pytest: "uv run pytest" },
+    // Poetry refuses to install from a lock file that predates our additions.
+    poetry: { install: "poetry lock && poetry install", pytest: "poetry run pytest" },
+    pip: { install: pipInstall.join(" && "), pytest: `${VENV_PYTHON} -m pytest` },
+  };
+  const generator = generatorCommand(source);
+  const computeTaken = [...project.conftests.values()].some((code) =>
+    /addoption\([^)]*["']--compute["']/.test(code),
+  );
+  return options.variants.reduce<CommandSetup>(
+    (sofar, name) => ({
+      ...sofar,
+      commands: { ...sofar.commands, ...variants[name].commands?.(sofar) },
+    }),
+    {
+      ...setup,
+      commands: { ...byInstaller[options.installer], generator, sync: `${generator} sync` },
+      computeOption: computeTaken ? "--spark-compute" : "--compute",
+      pipArguments,
+    },
+  );
+}

@@ -1,0 +1,67 @@
+import { unique } from "../json.ts";
+import { variants } from "../variants/index.ts";
+import type { CommandSetup, Setup, Variant } from "../variants/variant.ts";
+import { overlaps } from "../versions.ts";
+
+/** Names that a package must not take: Python's keywords, and modules that the tests import. */
+const RESERVED = new Set(
+  `and as assert async await break class continue def del elif else except finally for from global if import in is
+  lambda nonlocal not or pass raise return try while with yield
+  abc array calendar code collections conftest copy csv datetime decimal email enum io json logging math
+  numbers os platform queue random re select signal site socket statistics string sys test tests time token types
+  typing uuid databricks delta filelock loom numpy pandas py py4j pyarrow pysail pyspark pytest seeknal tecton`.split(
+    /\s+/,
+  ),
+);
+
+/** The import name and the folder of the example code. */
+export function examplePackage({ options, project }: Setup): { name: string; folder: string } {
+  // Examples must not end up in the wheel of a project that was there before us.
+  if (project.adopted)
+    return { name: "spark_examples", folder: `${options.testsDir}/spark_examples` };
+  const plain = project.name.replaceAll("-", "_");
+  const name = RESERVED.has(plain) || /^\d/.test(plain) ? `my_${plain}` : plain;
+  return { name, folder: `src/${name}` };
+}
+
+export function markersOf({ options }: Setup): string[] {
+  return options.variants.flatMap((name) => variants[name].markers ?? []);
+}
+
+/** The values that templates can use, but for the sections, which are themselves rendered. */
+export function templateContext(setup: CommandSetup, python: string, managed: boolean) {
+  const { options, project, has, commands, computeOption } = setup;
+  const gather = (key: keyof NonNullable<Variant["conftest"]>): string[] =>
+    unique(options.variants.flatMap((name) => variants[name].conftest?.[key] ?? []));
+  const pythons = ["3.12", "3.13", "3.11", "3.10", "3.14"].filter((version) =>
+    overlaps(`==${version}.*`, python),
+  );
+  return {
+    ...Object.fromEntries(
+      options.variants.flatMap((name) =>
+        Object.entries(variants[name].templateValues?.(setup) ?? {}),
+      ),
+    ),
+    ...options,
+    sparkConf: Object.fromEntries(
+      Object.entries(options.sparkConf).map(([key, value]) => [key, String(value)]),
+    ),
+    projectName: project.name,
+    packageName: examplePackage(setup).name,
+    pythonVersion:
+      pythons.find((version) => overlaps(`==${version}.*`, project.python ?? "")) ?? pythons[0],
+    has,
+    managed,
+    commands,
+    computeOption,
+    markers: markersOf(setup),
+    conftest: {
+      imports: gather("imports").sort(),
+      typeImports: gather("typeImports").sort(),
+      computes: gather("computes"),
+      extensions: gather("extensions"),
+    },
+  };
+}
+
+export type TemplateContext = ReturnType<typeof templateContext>;

@@ -1,0 +1,53 @@
+import { readText, SUPPORT_FOLDER } from "../files.ts";
+import { valueAt } from "../json.ts";
+import { lineAt } from "../shared/text.ts";
+import type { CommandSetup } from "../variants/variant.ts";
+
+const SPARK_FIXTURES = ["spark", "spark_session", "spark_context"];
+const FIXTURE = /^@(?:\w+\.)?(?:yield_)?fixture\b([^]*?)^def (\w+)\(([^)]*)/gm;
+
+/** Fixtures that take one of our names without building on our session. */
+function hidingFixtures(path: string, code: string): string[] {
+  return [...code.matchAll(FIXTURE)].flatMap((match) => {
+    const [, decorator = "", functionName = "", parameters = ""] = match;
+    const name = /\bname\s*=\s*["'](\w+)/.exec(decorator)?.[1] ?? functionName;
+    if (!SPARK_FIXTURES.includes(name) || /\b\w*spark(_session|_worker)?\b/.test(parameters))
+      return [];
+    return [
+      `${path}:${String(lineAt(code, match.index))}: your \`${name}\` fixture hides ours. Delete it to use ours, and move its settings to sparkConf.`,
+    ];
+  });
+}
+
+/** What the user should know about how we fit into their project. */
+export function adoptionNotices(
+  { options, project, computeOption }: CommandSetup,
+  source: string,
+): string[] {
+  const pytestSpark = project.requirements.find(({ name }) => name === "pytest-spark");
+  const hasSparkOptions = Object.keys(project.pytestSparkOptions).length > 0;
+  const pyproject = project.files.read("pyproject.toml");
+  const notices = [
+    ...[...project.conftests].flatMap(([path, code]) => hidingFixtures(path, code)),
+    (pytestSpark !== undefined || hasSparkOptions) &&
+      "pytest-spark has `spark_session` and `spark_context` fixtures of its own, which can hide ours. " +
+        `Delete it from ${pytestSpark?.file ?? "your dependencies"} and uninstall it` +
+        (hasSparkOptions
+          ? `, then delete spark_options from ${options.pytestConfig}: sparkConf takes its place.`
+          : "."),
+    computeOption !== "--compute" &&
+      `The project has its own --compute option, so ours is ${computeOption}.`,
+    pyproject?.[0] === 0xef &&
+      "pyproject.toml starts with a byte-order mark, which Python's TOML reader rejects. Save it without one.",
+    /find_namespace_packages\((?![^)]*(include|src|_spark_tests))/.test(
+      readText(project.files, "setup.py") ?? "",
+    ) &&
+      `setup.py takes every folder into the wheel. Add "${SUPPORT_FOLDER}*" to the exclude list of find_namespace_packages.`,
+    valueAt(project.pyproject, ["tool", "hatch", "envs"]) !== undefined &&
+      'To run the tests in a Hatch environment, give it dependency-groups = ["dev"].',
+    options.ci === "github" &&
+      /^(git\+)?file:/.test(source) &&
+      `The workflow runs the generator from ${source}, which only this machine has. Run sync once from a git URL to record that instead.`,
+  ];
+  return notices.filter((notice) => notice !== false);
+}

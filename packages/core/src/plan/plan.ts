@@ -1,0 +1,166 @@
+import type { Project } from "../detect/project.ts";
+import { readText, SCHEMA_FILE, SUPPORT_FOLDER, WORKFLOW_FILE } from "../files.ts";
+import { configJsonSchema } from "../options/describe.ts";
+import { refuseImpossible, setupFor } from "../options/resolve.ts";
+import type { Options } from "../options/schema.ts";
+import { formatFile } from "../render/format.ts";
+import { render, renderFile, type Templates, withoutHbs } from "../render/render.ts";
+import type { Entry } from "../shared/format.ts";
+import { variants } from "../variants/index.ts";
+import type { CommandSetup } from "../variants/variant.ts";
+import { planCommands } from "./commands.ts";
+import { examplePackage, type TemplateContext, templateContext } from "./context.ts";
+import { type Dependencies, planDependencies } from "./dependencies.ts";
+import { adoptionNotices } from "./notices.ts";
+import { planSharedEntries } from "./shared-entries.ts";
+
+/** This copy of create-spark-tests. */
+export interface Generator {
+  version: string;
+  /** The npm package spec that it was installed from. */
+  source: string;
+  templates: Templates;
+}
+
+export interface PlannedFile {
+  path: string;
+  /** Undefined when the template gives nothing for these options. */
+  content: () => Promise<string | undefined>;
+}
+
+/** What a project with these options should hold. Files are rendered only when asked for. */
+export interface Plan {
+  setup: CommandSetup;
+  dependencies: Dependencies;
+  context: TemplateContext;
+  managed: PlannedFile[];
+  /** The user's files, by template. */
+  seeded: Map<string, PlannedFile>;
+  shared: Map<string, Entry[]>;
+  notices: string[];
+}
+
+const FRAMES = ["local/conftest.py.hbs", "local/TESTING.md.hbs"];
+
+/** Where each template of a managed file goes. */
+function managedPaths(
+  { options, project }: CommandSetup,
+  templates: Templates,
+): Map<string, string> {
+  const theirs = (path: string): boolean => project.files.read(path) !== undefined;
+  const paths = new Map([
+    [
+      "local/conftest.py.hbs",
+      theirs("conftest.py") ? `${SUPPORT_FOLDER}/plugin.py` : "conftest.py",
+    ],
+    ["local/TESTING.md.hbs", theirs("TESTING.md") ? `${SUPPORT_FOLDER}/TESTING.md` : "TESTING.md"],
+    ...options.variants.flatMap((variant) =>
+      templatesUnder(templates, `${variant}/${SUPPORT_FOLDER}`, SUPPORT_FOLDER),
+    ),
+  ]);
+  if (options.ci === "github") paths.set("local/project/workflow.yml.hbs", WORKFLOW_FILE);
+  // setuptools' find_packages() puts any folder with an __init__.py in the wheel. Python needs none.
+  if (readText(project.files, "setup.py")?.includes("find_packages"))
+    paths.delete(`local/${SUPPORT_FOLDER}/__init__.py`);
+  return paths;
+}
+
+function seededPaths(setup: CommandSetup, templates: Templates): [string, string][] {
+  const { options } = setup;
+  const examples = {
+    "examples/package": examplePackage(setup).folder,
+    "examples/tests": options.testsDir,
+    "examples/fixtures": options.fixturesDir,
+    "examples/root": "",
+  };
+  const folders = Object.entries({ once: "", ...(options.examples && examples) });
+  return options.variants.flatMap((variant) =>
+    folders.flatMap(([from, to]) => templatesUnder(templates, `${variant}/${from}`, to)),
+  );
+}
+
+function templatesUnder(
+  templates: Templates,
+  from: string,
+  to: string,
+): [template: string, path: string][] {
+  return [...templates.keys()]
+    .filter((name) => name.startsWith(`${from}/`))
+    .map((name) => [name, withoutHbs(to + name.slice(from.length)).replace(/^\//, "")]);
+}
+
+/** Adds each variant's section of conftest.py and TESTING.md, for the frames to place. */
+async function withSections(context: TemplateContext, templates: Templates): Promise<object> {
+  const sections = async (file: string): Promise<string[]> => {
+    const names = context.variants
+      .map((variant) => `${variant}/${file}`)
+      .filter((name) => templates.has(name) && !FRAMES.includes(name));
+    const texts = await Promise.all(names.map((name) => render(templates, name, context)));
+    return texts.filter((text) => text.trim() !== "");
+  };
+  return {
+    ...context,
+    conftest: { ...context.conftest, sections: await sections("fixtures.py.hbs") },
+    testingSections: await sections("TESTING.md.hbs"),
+  };
+}
+
+/** With `managed` false, the files are planned for a project that is being ejected. */
+export function planProject(
+  options: Options,
+  project: Project,
+  generator: Generator,
+  managed = true,
+): Plan {
+  const { templates, source } = generator;
+  const bare = setupFor(options, project);
+  refuseImpossible(bare);
+  const dependencies = planDependencies(bare);
+  const setup = planCommands(bare, dependencies, source);
+  const context = templateContext(setup, dependencies.python, managed);
+  const planned = (template: string, path: string): PlannedFile => ({
+    path,
+    content: async () =>
+      renderFile(
+        templates,
+        template,
+        FRAMES.includes(template) ? await withSections(context, templates) : context,
+      ),
+  });
+
+  const managedFiles = [...managedPaths(setup, templates)]
+    .filter(([template]) => templates.has(template))
+    .map(([template, path]) => planned(template, path));
+  if (managed)
+    managedFiles.push({
+      path: SCHEMA_FILE,
+      content: () => formatFile(SCHEMA_FILE, JSON.stringify(configJsonSchema())),
+    });
+  const seeded = new Map(
+    seededPaths(setup, templates).map(([template, path]) => [
+      withoutHbs(template),
+      planned(template, path),
+    ]),
+  );
+  const paths = [...managedFiles, ...seeded.values()].map(({ path }) => path);
+  const doubled = paths.find((path, index) => paths.indexOf(path) !== index);
+  if (doubled) throw new Error(`Two templates give ${doubled}`);
+
+  const block = templates.get("local/project/conftest-block.py")?.trim() ?? "";
+  const hook: [string, Entry][] = project.files.read("conftest.py")
+    ? [["conftest.py", { path: [], value: block }]]
+    : [];
+  return {
+    setup,
+    dependencies,
+    context,
+    managed: managedFiles,
+    seeded,
+    shared: planSharedEntries(setup, dependencies, hook),
+    notices: [
+      ...dependencies.notices,
+      ...adoptionNotices(setup, source),
+      ...setup.options.variants.flatMap((name) => variants[name].notices?.(setup) ?? []),
+    ],
+  };
+}

@@ -1,0 +1,102 @@
+import { pytestSection } from "../detect/pytest.ts";
+import { readText, SUPPORT_FOLDER } from "../files.ts";
+import { unique, valueAt } from "../json.ts";
+import type { Entry } from "../shared/format.ts";
+import { withFormat } from "../shared/merge.ts";
+import { variants } from "../variants/index.ts";
+import type { Setup } from "../variants/variant.ts";
+import { markersOf } from "./context.ts";
+import type { Dependencies } from "./dependencies.ts";
+
+type Located = [file: string, entry: Entry];
+
+const PYPROJECT = "pyproject.toml";
+
+/** What uv or Poetry needs to treat the folder as a project, where the user has not said it. */
+function projectEntries({ options, project }: Setup, python: string): Entry[] {
+  const has = (...path: string[]): boolean => valueAt(project.pyproject, path) !== undefined;
+  // A [project] table would override the metadata in setup.py, setup.cfg or [tool.poetry].
+  const describedElsewhere = !has("project") && (project.isPackage || has("tool", "poetry"));
+  if (describedElsewhere || (project.adopted && options.installer === "pip")) return [];
+  const ours = !project.adopted || !has("project");
+  const identity = [
+    { path: ["project", "name"], value: project.name },
+    { path: ["project", "version"], value: "0.1.0" },
+    { path: ["project", "requires-python"], value: python },
+    { path: ["project", "dependencies"], value: [] },
+  ];
+  const unpackaged =
+    options.installer === "poetry" && !project.isPackage && (ours || !has("tool", "poetry"));
+  return [
+    ...(ours ? identity : []),
+    ...(unpackaged ? [{ path: ["tool", "poetry", "package-mode"], value: false }] : []),
+  ];
+}
+
+function pytestEntries(setup: Setup): Located[] {
+  const { options, project } = setup;
+  const file = options.pytestConfig;
+  const section = pytestSection(file, project.pyproject);
+  const settings = options.variants.flatMap((name) =>
+    Object.entries(variants[name].pytest?.(setup) ?? {}),
+  );
+  return [...settings, ["markers", markersOf(setup)] as const].flatMap(
+    ([key, value]): Located[] => {
+      const path = [...section, key];
+      return typeof value === "string"
+        ? [[file, { path, value }]]
+        : value.map((item) => [file, { path, item }]);
+    },
+  );
+}
+
+/** Keeps our package out of the wheel where setuptools is told to search the project's root. */
+function packagingEntries({ project }: Setup): Located[] {
+  const searches = [
+    {
+      file: PYPROJECT,
+      table: ["tool", "setuptools", "packages", "find"],
+      trigger: ["tool", "setuptools", "packages", "find"],
+    },
+    { file: "setup.cfg", table: ["options.packages.find"], trigger: ["options", "packages"] },
+  ];
+  return searches.flatMap(({ file, table, trigger }) =>
+    withFormat(file, (format): Located[] => {
+      const text = readText(project.files, file) ?? "";
+      const found = format.get(text, trigger);
+      if (found === undefined || (typeof found === "string" && !found.startsWith("find")))
+        return [];
+      const where = format.items(text, [...table, "where"]) ?? [];
+      const include = format.items(text, [...table, "include"]) ?? [];
+      const searchesRoot = where.length === 0 || where.includes(".") || where.includes("");
+      const takesAll = include.length === 0 || include.includes("*");
+      return searchesRoot && takesAll
+        ? [[file, { path: [...table, "exclude"], item: `${SUPPORT_FOLDER}*` }]]
+        : [];
+    }),
+  );
+}
+
+/** Everything that we want in each shared file, in the order in which it is added. */
+export function planSharedEntries(
+  setup: Setup,
+  dependencies: Dependencies,
+  more: Located[],
+): Map<string, Entry[]> {
+  const chosen = setup.options.variants.map((name) => variants[name]);
+  const inPyproject = (entry: Entry): Located => [PYPROJECT, entry];
+  const all = unique([
+    ...projectEntries(setup, dependencies.python).map(inPyproject),
+    ...dependencies.entries,
+    ...chosen.flatMap((variant) => variant.pyproject?.(setup) ?? []).map(inPyproject),
+    ...pytestEntries(setup),
+    ...packagingEntries(setup),
+    ...chosen
+      .flatMap((variant) => Object.entries(variant.lines?.(setup) ?? {}))
+      .flatMap(([file, lines]) => lines.map((item): Located => [file, { path: [], item }])),
+    ...more,
+  ]);
+  const byFile = new Map<string, Entry[]>();
+  for (const [file, entry] of all) byFile.set(file, [...(byFile.get(file) ?? []), entry]);
+  return byFile;
+}
