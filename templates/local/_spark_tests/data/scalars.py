@@ -200,7 +200,9 @@ def _interval_parser(kind: T.DayTimeIntervalType | T.YearMonthIntervalType) -> P
         if not match:
             raise ValueError(f"write it like 1{''.join(example[fields][1:])}")
         if is_months:
-            return match[0]  # Python has no such value; Spark casts the text.
+            # Python has no such value, so Spark casts the text.
+            unit_names = " TO ".join(["YEAR", "MONTH"][fields])
+            return f"INTERVAL '{match[0]}' {unit_names}"
         sign, *parts, rest = match.groups("")
         units = ["days", "hours", "minutes", "seconds"][fields]
         size = timedelta(**dict(zip(units, map(int, parts), strict=True)))
