@@ -14,6 +14,9 @@ from .model import BadValueError, FixtureError, quote
 if TYPE_CHECKING:
     from pyspark.sql import SparkSession
 
+# datetime.UTC needs Python 3.11, where linters object to timezone.utc.
+UTC = timezone(timedelta())
+
 _MONTH_NAMES = (
     "january february march april may june july august september october november "
     "december"
@@ -93,7 +96,7 @@ def to_strptime(date_format: str) -> str:
             pattern = re.sub(r"'[^']*'|([A-Za-z])\1*", translate, pattern)
         if not re.search("%[Yy]", pattern):
             raise ValueError("it has no year")
-        example = datetime(2001, 2, 3, tzinfo=timezone.utc)
+        example = datetime(2001, 2, 3, tzinfo=UTC)
         if datetime.strptime(example.strftime(pattern), pattern).month != 2:
             raise ValueError("it has no month, which is MM or %m")
     except (ValueError, TypeError, re.error) as error:

@@ -2,13 +2,13 @@
 
 import importlib
 from dataclasses import replace
-from datetime import timezone
 from pathlib import Path
 from typing import Any
 
 from pyspark.sql import types as T
 
 from .convert import convert
+from .dates import UTC
 from .files import check_size
 from .model import FixtureError, Reading, Table
 
@@ -41,7 +41,7 @@ def read(path: Path, reading: Reading) -> tuple[Table, T.StructType]:
         check_size(size, reading.max_bytes, "bytes, once unpacked,")
         data = parquet.read_table(path, coerce_int96_timestamp_unit="us")
         schema = _struct(dataset.schema)
-        in_utc = replace(reading, zone=lambda: timezone.utc, date_format=None)
+        in_utc = replace(reading, zone=lambda: UTC, date_format=None)
         columns = {}
         for field in schema:
             values = data[field.name].to_pylist()

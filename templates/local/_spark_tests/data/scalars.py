@@ -5,7 +5,7 @@ import json
 import math
 import re
 from collections.abc import Callable, Sequence
-from datetime import date, datetime, time, timedelta, timezone
+from datetime import date, datetime, time, timedelta
 from decimal import Context, Decimal
 from typing import Any
 
@@ -176,7 +176,7 @@ def _moment_parser(
             return value
         # An aware value means the same instant to every PySpark client.
         zone = value.tzinfo or reading.zone()
-        return value.replace(tzinfo=zone).astimezone(timezone.utc)
+        return value.replace(tzinfo=zone).astimezone(dates.UTC)
 
     return parse
 
