@@ -20,3 +20,5 @@ export {
 } from "./process.ts";
 export { createProject, Project, type PytestResult } from "./project.ts";
 export { pythonFor, tool } from "./tools.ts";
+export { createWorkspace, type Workspace } from "./nx.ts";
+export { answer, KEYS, startInTerminal } from "./terminal.ts";

@@ -1,3 +1,4 @@
+import { decodeXML } from "entities";
 import { XMLParser } from "fast-xml-parser";
 import { existsSync, readFileSync } from "node:fs";
 
@@ -33,8 +34,9 @@ interface Report {
 const parser = new XMLParser({
   ignoreAttributes: false,
   attributeNamePrefix: "",
-  processEntities: { maxTotalExpansions: Infinity, maxExpandedLength: Infinity },
-  htmlEntities: true,
+  processEntities: false,
+  attributeValueProcessor: (_name, value) => decodeXML(value),
+
   isArray: (name, _path, _leaf, isAttribute) =>
     !isAttribute && ["testcase", "failure", "error", "skipped"].includes(name),
 });

@@ -6,9 +6,9 @@ import { sameJson } from "./json.ts";
 import { type History, type Manifest, readHistory } from "./manifest.ts";
 import { editConfig, newConfig, parseConfig } from "./options/config-file.ts";
 import { withDefaults } from "./options/resolve.ts";
-import { FORMAT_VERSION, type Options } from "./options/schema.ts";
+import { FORMAT_VERSION, type Options, optionsSchema } from "./options/schema.ts";
 import { generatorCommand } from "./plan/commands.ts";
-import { type Generator, type Plan, planProject } from "./plan/plan.ts";
+import { type Generator, type Plan, type PlannedFile, planProject } from "./plan/plan.ts";
 import { formatFile } from "./render/format.ts";
 
 /** A project's folder, as read once at the start of a command. */
@@ -26,6 +26,7 @@ export interface Outcome {
   plan: Plan;
   /** In the order in which to apply them. None while there are conflicts. */
   changes: Change[];
+  /** The edits to managed files, from our text to the user's. */
   conflicts: Change[];
   stranded: string[];
   /** To be written before the first change and deleted after the last. */
@@ -54,6 +55,29 @@ function backupOf({ path, before }: Change, files: Files): Change {
   return { path: name(count), before: undefined, after: before };
 }
 
+/** Each conflict as a change from what we last wrote, if we can render that again, else from what we want. */
+async function editsIn(
+  conflicts: Change[],
+  folder: Folder,
+  generator: Generator,
+): Promise<Change[]> {
+  const { manifest } = folder.history;
+  const options = optionsSchema.safeParse(manifest?.options).data;
+  let earlier: PlannedFile[] = [];
+  try {
+    if (options)
+      earlier = planProject(options, folder.project, asRecorded(generator, folder)).managed;
+  } catch (error) {
+    if (!(error instanceof UsageError)) throw error;
+  }
+  const edits = conflicts.map(async ({ path, before, after }) => {
+    const written = await earlier.find((file) => file.path === path)?.content();
+    const known = written !== undefined && digest(written) === manifest?.managed[path];
+    return { path, before: known ? Buffer.from(written) : after, after: before };
+  });
+  return Promise.all(edits);
+}
+
 async function generate(
   folder: Folder,
   config: Uint8Array,
@@ -64,17 +88,26 @@ async function generate(
   const options = withDefaults(parseConfig(config), project);
   const plan = planProject(options, project, generator);
   const { changes, conflicts, stranded, ...records } = await compare(plan, files, history);
-  if (conflicts.length > 0 && !force) return { options, plan, changes: [], conflicts, stranded };
+  if (conflicts.length > 0 && !force) {
+    return {
+      options,
+      plan,
+      changes: [],
+      conflicts: await editsIn(conflicts, folder, generator),
+      stranded,
+    };
+  }
   changes.unshift(...conflicts.map((conflict) => backupOf(conflict, files)), ...conflicts);
   if (!folder.config || Buffer.compare(folder.config, config) !== 0) {
     changes.unshift({ path: CONFIG_FILE, before: folder.config, after: config });
   }
-  const { name, adopted, hadTests, layout } = project;
+  const { name, adopted, described, hadTests, layout } = project;
   const manifest: Manifest = {
     formatVersion: FORMAT_VERSION,
     generator: { version: generator.version, source: generator.source },
     configDigest: digest(config),
-    origin: { name, adopted, hadTests, layout },
+    options,
+    origin: { name, adopted, described, hadTests, layout },
     ...records,
   };
   // The user taking over an entry of ours, as with a tighter pin, is no reason to write anything.

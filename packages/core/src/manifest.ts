@@ -14,10 +14,14 @@ const manifestSchema = z.object({
   /** The generator's version, and the npm package spec that installs it. */
   generator: z.object({ version: z.string(), source: z.string().regex(/^[^\p{Cc}]+$/u) }),
   configDigest: z.string(),
+  /** The options of that run. With them, a conflict can show the edit alone. */
+  options: z.unknown().optional(),
   /** What the project was like before our first run, which cannot be detected again. */
   origin: z.object({
     name: z.string().regex(/^[a-z0-9][a-z0-9-]*$/),
     adopted: z.boolean(),
+    /** Whether it had package metadata of its own. */
+    described: z.boolean().default(false),
     hadTests: z.boolean(),
     layout: z.enum(["src", "flat"]),
   }),

@@ -42,12 +42,9 @@ export async function conflictReport(
   { conflicts, options, plan }: Outcome,
   force: string,
 ): Promise<string> {
-  const parts = conflicts.map(async ({ path, before, after }) => {
-    const edit = after ? await diffOf([{ path, before: after, after: before }]) : "";
-    const problem = after
-      ? "differs from what we generate:"
-      : "was edited, and this config no longer has it.";
-    return `conflict  ${path} ${problem}\n${edit}${whereItBelongs(path, options.testsDir)}\n`;
+  const parts = conflicts.map(async (edit) => {
+    const shown = edit.before ? await diffOf([edit]) : "";
+    return `conflict  ${edit.path} is generated, and was edited.\n${shown}${whereItBelongs(edit.path, options.testsDir)}\n`;
   });
   return [
     ...(await Promise.all(parts)),

@@ -86,5 +86,6 @@ export function applyChanges(root: string, changes: Change[], journal?: Uint8Arr
     );
   } finally {
     if (fs.existsSync(staging)) fs.rmSync(staging, { recursive: true });
+    removeEmptyFolders(dirname(staging), realPath(root));
   }
 }

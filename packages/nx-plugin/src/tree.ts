@@ -17,13 +17,13 @@ export function projectRoot(tree: Tree, directory: string): string {
 }
 
 export function openTreeFolder(tree: Tree, root: string): Folder {
+  const inWorkspace = (path: string): boolean => !posix.join(root, path).startsWith("..");
+  const isFile = (path: string): boolean =>
+    inWorkspace(path) && tree.isFile(posix.join(root, path));
   const files: Files = {
-    read: (path) =>
-      tree.isFile(posix.join(root, path))
-        ? (tree.read(posix.join(root, path)) ?? undefined)
-        : undefined,
+    read: (path) => (isFile(path) ? (tree.read(posix.join(root, path)) ?? undefined) : undefined),
     list: (folder) =>
-      tree.isFile(posix.join(root, folder)) ? [] : tree.children(posix.join(root, folder)),
+      inWorkspace(folder) && !isFile(folder) ? tree.children(posix.join(root, folder)) : [],
   };
   return openFolder(files, basename(resolve(tree.root, root)));
 }

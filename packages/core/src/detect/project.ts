@@ -5,7 +5,7 @@ import { type Options, optionsSchema, type PytestConfigFile } from "../options/s
 import { withFormat, withoutAdditions } from "../shared/merge.ts";
 import { findPytestConfig, findTestFiles, parseSparkOptions, pytestSetting } from "./pytest.ts";
 import {
-  findLockedSpark,
+  findLocked,
   findRequirements,
   findRequirementsFiles,
   type RequirementsFiles,
@@ -24,7 +24,8 @@ export interface Project extends Origin {
   python?: string;
   requirements: UserRequirement[];
   requirementsFiles: RequirementsFiles;
-  lockedSpark?: string;
+  /** The versions in the lock file, by package. */
+  locked: Map<string, string>;
   pytestConfig?: PytestConfigFile;
   pytestSparkOptions: Record<string, string>;
   testsDir: string;
@@ -85,7 +86,14 @@ function findTestsDir(testpaths: string[], tests: string[], files: Files): strin
   const valid = candidates.flatMap(
     (folder) => optionsSchema.shape.testsDir.safeParse(folder).data ?? [],
   );
-  return valid.find((folder) => files.list(folder).length > 0) ?? valid[0] ?? "tests";
+  // `testpaths` may also name the package, for its doctests.
+  const withTests = valid.find((folder) => tests.some((path) => path.startsWith(`${folder}/`)));
+  return (
+    withTests ??
+    valid.find((folder) => folder.includes("test") && files.list(folder).length > 0) ??
+    valid.find((folder) => folder.includes("test")) ??
+    "tests"
+  );
 }
 
 function findConftests(files: Files, testFiles: string[]): Map<string, string> {
@@ -129,14 +137,16 @@ export function detectProject(all: Files, history: History, folderName: string):
   const origin = history.latest?.origin ?? {
     name: slug(declared("name", ["name"]) ?? folderName),
     adopted,
+    described:
+      isPackage ||
+      (valueAt(pyproject, ["project"]) ?? valueAt(pyproject, ["tool", "poetry"])) !== undefined,
     // `python_files` can give test modules any name.
     hadTests:
       tests.length > 0 ||
       files.list(testsDir).some((name) => /^(?!conftest|__init__).*\.py$/.test(name)),
     layout: !adopted || (files.list("src").length > 0 && !has("src/__init__.py")) ? "src" : "flat",
   };
-  // uv needs a [project] table, and has nothing to add to a project that has chosen another tool.
-  const usesPip = hasRequirementsFile || hasSetup || isPackage;
+  const usesPip = hasRequirementsFile || isPackage;
   return {
     ...origin,
     files,
@@ -146,7 +156,7 @@ export function detectProject(all: Files, history: History, folderName: string):
     python: declared("requires-python", ["dependencies", "python"]),
     requirements: findRequirements(files, pyproject, requirementsFiles),
     requirementsFiles,
-    lockedSpark: findLockedSpark(files),
+    locked: findLocked(files),
     pytestConfig,
     pytestSparkOptions: parseSparkOptions(setting("spark_options")),
     testsDir,

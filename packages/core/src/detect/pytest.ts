@@ -1,19 +1,9 @@
 import { type Files, readText } from "../files.ts";
-import { type Json, objectAt } from "../json.ts";
+import type { Json } from "../json.ts";
 import { type PytestConfigFile, pytestConfigFiles } from "../options/schema.ts";
-import { type Path, plainText } from "../shared/format.ts";
+import { plainText } from "../shared/format.ts";
 import { withFormat } from "../shared/merge.ts";
-
-/** The table or section of `file` that holds pytest's settings. */
-export function pytestSection(file: PytestConfigFile, pyproject: Json): Path {
-  if (file === "setup.cfg") return ["tool:pytest"];
-  if (file !== "pyproject.toml") return ["pytest"];
-  // pytest 9 also reads [tool.pytest] itself, and refuses a file that uses both tables.
-  const native = Object.keys(objectAt(pyproject, ["tool", "pytest"])).some(
-    (key) => key !== "ini_options",
-  );
-  return native ? ["tool", "pytest"] : ["tool", "pytest", "ini_options"];
-}
+import { pytestSection } from "./pytest-section.ts";
 
 /** The file that pytest reads: one that is its own even when empty, or another with its section. */
 export function findPytestConfig(files: Files, pyproject: Json): PytestConfigFile | undefined {
@@ -23,6 +13,18 @@ export function findPytestConfig(files: Files, pyproject: Json): PytestConfigFil
     const section = withFormat(file, (format) => format.get(text, pytestSection(file, pyproject)));
     return section !== undefined || file.includes("pytest");
   });
+}
+
+/** A file in a folder above the project that pytest reads as long as the project has none. */
+export function findOuterPytestConfig(files: Files): string | undefined {
+  for (let up = ""; up.length < "../".repeat(MAX_DEPTH).length; up += "../") {
+    if (files.list(up).includes(".git")) break;
+    const found = pytestConfigFiles
+      .map((file) => `../${up}${file}`)
+      .find((path) => /^\[(tool[.:])?pytest[.\]]/m.test(readText(files, path) ?? ""));
+    if (found) return found;
+  }
+  return undefined;
 }
 
 export function pytestSetting(

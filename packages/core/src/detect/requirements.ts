@@ -32,7 +32,9 @@ export function findRequirementsFiles(files: Files): RequirementsFiles {
   );
   return {
     runtime: all.find((path) => /^requirements(\/(base|main|prod\w*))?\.txt$/.test(path)),
-    dev: editable.find((path) => /test/.test(path)) ?? editable.find((path) => /dev/.test(path)),
+    dev:
+      editable.find((path) => path.includes("test")) ??
+      editable.find((path) => path.includes("dev")),
   };
 }
 
@@ -111,8 +113,8 @@ export function findRequirements(
   ];
 }
 
-/** The PySpark version in the project's lock file. */
-export function findLockedSpark(files: Files): string | undefined {
+export function findLocked(files: Files): Map<string, string> {
   const lock = readText(files, "uv.lock") ?? readText(files, "poetry.lock") ?? "";
-  return /^name = "pyspark"\r?\nversion = "([\d.]+)"/m.exec(lock)?.[1];
+  const packages = [...lock.matchAll(/^name = "(.+)"\r?\nversion = "([\d.]+)/gm)];
+  return new Map(packages.map(([, name = "", version = ""]) => [normaliseName(name), version]));
 }

@@ -59,14 +59,14 @@ function defaultSparkLine(setup: EarlySetup, usual: SparkLine): SparkLine {
   const preferred = options.variants.flatMap(
     (name) => variants[name].spark?.(setup).preferred ?? [],
   );
-  const locked = project.lockedSpark === undefined ? [] : [`==${project.lockedSpark}`];
+  const locked = project.locked.get("pyspark") ?? "";
   const wishes: ((line: SparkLine) => boolean)[] = [
     (line) => overlaps(`==${line}.*`, ...pins(project, "pyspark")),
     // A pin from before every line that we know is nearest to the oldest.
     (line) => overlaps(`>=${line}`, ...pins(project, "pyspark")) || line === sparkLines[0],
     (line) =>
       pins(project, "delta-spark").every((pin) => overlaps(pin, deltaVersions[line] ?? ">0,<0")),
-    (line) => overlaps(`==${line}.*`, ...locked),
+    (line) => overlaps(`==${line}.*`, locked),
     (line) => preferred.includes(line),
     (line) => line === usual,
   ];

@@ -99,6 +99,34 @@ function requirementEntry(
     : ["pyproject.toml", { path: ["dependency-groups", group], item }];
 }
 
+/** Whether to add a requirement, given what the user has declared and locked. Theirs always wins. */
+function besideUsers(
+  ours: Required<Requirement>,
+  project: Setup["project"],
+): { add: boolean; notice?: string } {
+  const { name, version, group } = ours;
+  const theirs = project.requirements.filter((requirement) => requirement.name === name);
+  const clash = theirs.find((pin) => !overlaps(pin.version, version));
+  const standIn = clash ?? theirs.find((pin) => pin.group === group);
+  const locked = project.locked.get(name) ?? "";
+  if (!standIn) {
+    const moves = !overlaps(locked, version);
+    return {
+      add: true,
+      notice: moves
+        ? `The tests need ${name} ${version}, so the next install moves it from the locked ${locked}.`
+        : undefined,
+    };
+  }
+  // The limit on pytest is only caution; the others keep out releases that are known to break.
+  const tooWide =
+    name !== "pytest" &&
+    !within(locked || standIn.version, formatRange({ upper: parseRange(version).upper }));
+  if (!clash && !tooWide) return { add: false };
+  const found = `${standIn.file} has ${name} ${standIn.version || "without a limit"}, and this setup is made for ${version}.`;
+  return { add: false, notice: `${found} Yours stays; change it if the tests do not start.` };
+}
+
 export function defaultGroups(groups: Dependencies["groups"]): string[] {
   return Object.keys(groups).filter((name) => !groups[name]?.optional);
 }
@@ -141,16 +169,11 @@ export function planDependencies(setup: Setup): Dependencies {
     notices.push(`The project allows Python ${project.python}. Run the tests on Python ${python}.`);
   }
   const entries = gather(setup, groups).flatMap((ours) => {
-    const theirs = project.requirements.filter(({ name }) => name === ours.name);
-    const clash = theirs.find(({ version }) => !overlaps(version, ours.version));
-    if (clash) {
-      notices.push(
-        `${clash.file} has ${clash.name} ${clash.version}, and this setup is made for ${ours.version}. ` +
-          "Your pin stays; change it if the tests do not start.",
-      );
-    }
-    if (clash || theirs.some(({ group }) => group === ours.group)) return [];
-    return [requirementEntry(setup, ours, pythonLimit(setup, python, groups[ours.group]))];
+    const { add, notice } = besideUsers(ours, project);
+    if (notice) notices.push(notice);
+    return add
+      ? [requirementEntry(setup, ours, pythonLimit(setup, python, groups[ours.group]))]
+      : [];
   });
   const settings = groupEntries(setup, groups).map((entry): [string, Entry] => [
     "pyproject.toml",

@@ -1,3 +1,4 @@
+import { findOuterPytestConfig } from "../detect/pytest.ts";
 import { readText, SUPPORT_FOLDER } from "../files.ts";
 import { valueAt } from "../json.ts";
 import { lineAt } from "../shared/text.ts";
@@ -27,7 +28,11 @@ export function adoptionNotices(
   const pytestSpark = project.requirements.find(({ name }) => name === "pytest-spark");
   const hasSparkOptions = Object.keys(project.pytestSparkOptions).length > 0;
   const pyproject = project.files.read("pyproject.toml");
+  const outer =
+    project.hadTests && !project.pytestConfig ? findOuterPytestConfig(project.files) : undefined;
   const notices = [
+    outer !== undefined &&
+      `pytest read ${outer} for these tests, and now reads ${options.pytestConfig}. Copy over the settings that they need.`,
     ...[...project.conftests].flatMap(([path, code]) => hidingFixtures(path, code)),
     (pytestSpark !== undefined || hasSparkOptions) &&
       "pytest-spark has `spark_session` and `spark_context` fixtures of its own, which can hide ours. " +

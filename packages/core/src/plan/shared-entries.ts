@@ -1,4 +1,4 @@
-import { pytestSection } from "../detect/pytest.ts";
+import { pytestSection } from "../detect/pytest-section.ts";
 import { readText, SUPPORT_FOLDER } from "../files.ts";
 import { unique, valueAt } from "../json.ts";
 import type { Entry } from "../shared/format.ts";
@@ -15,20 +15,23 @@ const PYPROJECT = "pyproject.toml";
 /** What uv or Poetry needs to treat the folder as a project, where the user has not said it. */
 function projectEntries({ options, project }: Setup, python: string): Entry[] {
   const has = (...path: string[]): boolean => valueAt(project.pyproject, path) !== undefined;
-  // A [project] table would override the metadata in setup.py, setup.cfg or [tool.poetry].
-  const describedElsewhere = !has("project") && (project.isPackage || has("tool", "poetry"));
-  if (describedElsewhere || (project.adopted && options.installer === "pip")) return [];
-  const ours = !project.adopted || !has("project");
-  const identity = [
-    { path: ["project", "name"], value: project.name },
-    { path: ["project", "version"], value: "0.1.0" },
-    { path: ["project", "requires-python"], value: python },
-    { path: ["project", "dependencies"], value: [] },
-  ];
+  const dynamic = valueAt(project.pyproject, ["project", "dynamic"]);
+  const metadata = Object.entries({
+    name: project.name,
+    version: "0.1.0",
+    "requires-python": python,
+    dependencies: [],
+  })
+    .filter(([key]) => !(Array.isArray(dynamic) && dynamic.includes(key)))
+    .map(([key, value]) => ({ path: ["project", key], value }));
+  // pip needs no [project] table, and ours would override the metadata in setup.py or [tool.poetry].
+  const needed = !project.adopted || options.installer !== "pip" || has("project");
   const unpackaged =
-    options.installer === "poetry" && !project.isPackage && (ours || !has("tool", "poetry"));
+    options.installer === "poetry" &&
+    !project.isPackage &&
+    !(project.described && has("tool", "poetry"));
   return [
-    ...(ours ? identity : []),
+    ...(needed && !project.described ? metadata : []),
     ...(unpackaged ? [{ path: ["tool", "poetry", "package-mode"], value: false }] : []),
   ];
 }

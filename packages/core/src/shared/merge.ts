@@ -28,7 +28,7 @@ export function withFormat<T>(file: string, action: (format: Format) => T): T {
   } catch (error) {
     if (!(error instanceof FormatError)) throw error;
     throw new UsageError(
-      `${file}:${String(error.line)}: ${error.message}. Fix that line and run again; nothing was changed.`,
+      `${file}:${String(error.line)}: ${error.message.replace(/\.$/, "")}. Fix that line and run again; nothing was changed.`,
     );
   }
 }

@@ -107,7 +107,7 @@ function addKey(text: string, path: Path, literal: string[]): string {
     ({ path: other, table }) =>
       table.node.type !== "TOMLInlineTable" &&
       startsWith(parent, table.path) &&
-      (table.path.length === parent.length || other[table.path.length] === path[table.path.length]),
+      startsWith(other, parent),
   );
   const anchor = neighbour?.node ?? headerAt(text, parent)?.key;
   if (!anchor)
@@ -118,7 +118,7 @@ function addKey(text: string, path: Path, literal: string[]): string {
 }
 
 /** What to put before the closing quote of a pytest list that is written as one string. */
-function stringSuffix(node: AST.TOMLStringValue, path: Path, item: Json): string {
+function stringSuffix(text: string, node: AST.TOMLStringValue, path: Path, item: Json): string {
   const suffix = (isLineList(path) ? "\n" : " ") + listItem(path, item);
   if (node.style === "basic") return tomlLiteral(suffix).slice(1, -1);
   if (suffix.includes("'") || (suffix.includes("\n") && !node.multiline)) {
@@ -127,7 +127,7 @@ function stringSuffix(node: AST.TOMLStringValue, path: Path, item: Json): string
       `Expected ${tomlKey(path)} to be a list, as it needs another item`,
     );
   }
-  return suffix;
+  return suffix.replace("\n", lineEnding(text));
 }
 
 export const toml: Format = {
@@ -156,7 +156,7 @@ export const toml: Format = {
       throw new FormatError(node.loc.start.line, `Expected ${tomlKey(path)} to be a list`);
     }
     const close = node.range[1] - (node.multiline ? 3 : 1);
-    return splice(text, close, close, stringSuffix(node, path, item));
+    return splice(text, close, close, stringSuffix(text, node, path, item));
   },
 
   remove(text, path) {
@@ -178,7 +178,7 @@ export const toml: Format = {
       return element ? removeMember(text, node, element) : text;
     }
     if (node?.type !== "TOMLValue" || node.kind !== "string") return text;
-    const suffix = stringSuffix(node, path, item);
+    const suffix = stringSuffix(text, node, path, item);
     const start = text.lastIndexOf(suffix, node.range[1] - suffix.length);
     const whole = /^[\s"'\\]/.test(text.slice(start + suffix.length));
     return start > node.range[0] && whole ? splice(text, start, start + suffix.length) : text;

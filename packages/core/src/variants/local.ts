@@ -1,3 +1,4 @@
+import { needsPytest9 } from "../detect/pytest-section.ts";
 import type { Requirement, Variant } from "./variant.ts";
 
 // pyspark.testing 3.5 imports names that numpy 2 removed, and distutils, which Python 3.12 removed.
@@ -13,8 +14,11 @@ export const local: Variant = {
   // numpy 1 has no wheels for Python 3.13.
   python: ({ options }) => (options.spark === "3.5" ? ">=3.10,<3.13" : ">=3.10"),
 
-  requirements: ({ options: { spark, java } }) => [
-    { name: "pytest", version: ">=8,<10" },
+  requirements: ({ options: { spark, java, pytestConfig }, project }) => [
+    {
+      name: "pytest",
+      version: needsPytest9(pytestConfig, project.pyproject) ? ">=9,<10" : ">=8,<10",
+    },
     { name: "pytest-xdist", version: ">=3.5" },
     { name: "filelock", version: ">=3.12" },
     { name: "platformdirs", version: ">=4" },
