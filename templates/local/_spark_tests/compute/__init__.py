@@ -1,0 +1,1 @@
+"""The places where Spark can run, one module each."""

@@ -1,0 +1,80 @@
+"""What every compute provides."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from typing import TYPE_CHECKING, ClassVar
+
+if TYPE_CHECKING:
+    from collections.abc import Iterable
+
+    import pytest
+    from pyspark.sql import SparkSession
+
+    from _spark_tests.preflight import Check
+    from _spark_tests.rollback.changes import Tracker
+    from _spark_tests.runtime import Runtime
+
+
+class Compute(ABC):
+    """Only the chosen compute is made, and it must start nothing until `start`.
+
+    It is also a pytest plugin, so it may define any `pytest_*` hook.
+    """
+
+    name: ClassVar[str]
+    #: How the report begins when `is_alive` turns false.
+    lost_message: ClassVar[str] = "The Spark session was lost"
+
+    def __init__(self, runtime: Runtime) -> None:
+        self.runtime = runtime
+
+    @classmethod
+    def add_options(cls, group: pytest.OptionGroup) -> None:
+        """Declare options of this compute's own."""
+        return
+
+    @classmethod
+    def is_default(cls) -> bool:
+        """Whether to use this compute, rather than local, when none is named."""
+        return False
+
+    @abstractmethod
+    def describe(self) -> str:
+        """The compute and its versions, for the header."""
+
+    def remarks(self) -> Iterable[str]:
+        """Hints for the header's second line."""
+        return ()
+
+    @abstractmethod
+    def checks(self) -> Iterable[Check]:
+        """What --spark-doctor prints."""
+
+    def prepare(self) -> Iterable[str]:
+        """Fill the cache for --spark-prepare, yielding a line for each step."""
+        yield f"Nothing to prepare for {self.name}."
+
+    @abstractmethod
+    def start(self) -> SparkSession:
+        """Return a working session, or raise SetupError."""
+
+    @abstractmethod
+    def trackers(self, session: SparkSession) -> Iterable[Tracker]:
+        """What to roll back. They are asked only after a `ledger.touch()`."""
+
+    @abstractmethod
+    def errors(self) -> Iterable[type[Exception]]:
+        """What a failed call to this compute raises."""
+
+    @abstractmethod
+    def is_alive(self, session: SparkSession) -> bool:
+        """Asked before and after each Spark test, so it has to be quick."""
+
+    @abstractmethod
+    def stop(self, session: SparkSession) -> None:
+        """End a session, alive or not. `start` may follow."""
+
+    @abstractmethod
+    def close(self) -> None:
+        """End everything, since the process is about to exit."""

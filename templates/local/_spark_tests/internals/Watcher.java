@@ -1,0 +1,207 @@
+import java.lang.reflect.Field;
+import java.lang.reflect.Method;
+import java.util.*;
+import java.util.concurrent.atomic.AtomicReference;
+import org.apache.spark.sql.catalyst.catalog.*;
+import scala.collection.JavaConverters;
+
+/**
+ * Finds what has changed inside Spark's objects, in one call from Python.
+ *
+ * A path names what to watch: fields and getters joined by dots, with "*" for each
+ * entry of a map or collection. Restoring puts the very same object back in its
+ * place, so Spark never runs a command, and never deletes a file, on our behalf.
+ *
+ * Janino, the compiler inside Spark, compiles this at run time: hence no generics.
+ */
+public class Watcher implements ExternalCatalogEventListener {
+  private final List roots = new ArrayList();
+  private final List paths = new ArrayList();
+  private final List known = new ArrayList();
+  private final Set alteredDatabases = new TreeSet();
+  private static final Map MEMBERS = new HashMap();
+
+  /** A place that holds a value, which is null where there is none. */
+  public static class Slot {
+    final String parent;
+    final Object container, key, value;
+
+    Slot(String parent, Object container, Object key, Object value) {
+      this.parent = parent;
+      this.container = container;
+      this.key = key;
+      this.value = value;
+    }
+
+    public Object value() { return value; }
+
+    public boolean equals(Object other) {
+      return other instanceof Slot && Objects.equals(value, ((Slot) other).value);
+    }
+
+    String name() {
+      if (key instanceof Field || key instanceof Method) return parent;
+      return parent.isEmpty() ? key.toString() : parent + "." + key;
+    }
+
+    public void restore() throws Exception {
+      if (key instanceof Field) {
+        if (value != null) ((Field) key).set(container, value);
+      } else if (container instanceof ThreadLocal) {
+        ((ThreadLocal) container).set(value);
+      } else if (container instanceof AtomicReference) {
+        ((AtomicReference) container).set(value);
+      } else if (container instanceof List) {
+        List list = (List) container;
+        for (int i = list.size() - 1; i >= 0; i--) {
+          if (identity(list.get(i)).equals(key)) list.remove(i);
+        }
+        if (value != null) list.add(value);
+      } else if (value == null) {
+        asMap(container).remove(key);
+      } else {
+        asMap(container).put(key, value);
+      }
+    }
+  }
+
+  public static class Change {
+    final int index;
+    final Slot before, after;
+
+    Change(int index, Slot before, Slot after) {
+      Slot place = before == null ? after : before;
+      Slot empty = new Slot(place.parent, place.container, place.key, null);
+      this.index = index;
+      this.before = before == null ? empty : before;
+      this.after = after == null ? empty : after;
+    }
+
+    public Slot before() { return before; }
+
+    public Slot after() { return after; }
+
+    public String describe() {
+      return index + " " + (before.value != null) + " " + (after.value != null) + " " + before.name();
+    }
+  }
+
+  public void watch(Object root, String path) throws Exception {
+    String[] steps = path.split("\\.");
+    known.add(read(root, steps));
+    roots.add(root);
+    paths.add(steps);
+  }
+
+  /** What has changed since the last call, or null if nothing has. */
+  public List changes() throws Exception {
+    List changes = new ArrayList();
+    for (int index = 0; index < roots.size(); index++) {
+      List now = read(roots.get(index), (String[]) paths.get(index));
+      List old = (List) known.set(index, now);
+      if (same(old, now)) continue;
+      Map gone = new LinkedHashMap();
+      for (Object each : old) gone.put(((Slot) each).name(), each);
+      for (Object each : now) {
+        Slot before = (Slot) gone.remove(((Slot) each).name());
+        if (!each.equals(before)) changes.add(new Change(index, before, (Slot) each));
+      }
+      for (Object each : gone.values()) changes.add(new Change(index, (Slot) each, null));
+    }
+    return changes.isEmpty() ? null : changes;
+  }
+
+  public List values(Object root, String path) throws Exception {
+    List values = new ArrayList();
+    for (Object each : read(root, path.split("\\."))) values.add(((Slot) each).value);
+    return values;
+  }
+
+  public void set(Object container, String field, Object value) throws Exception {
+    ((Field) member(container.getClass(), field, true)).set(container, value);
+  }
+
+  public synchronized void onEvent(ExternalCatalogEvent event) {
+    if (event instanceof DatabaseEvent) alteredDatabases.add(((DatabaseEvent) event).database());
+  }
+
+  /** The databases that the catalog has posted events for since the last call. */
+  public synchronized String takeAlteredDatabases() {
+    StringBuilder names = new StringBuilder();
+    for (Object name : alteredDatabases) names.append(name).append(' ');
+    alteredDatabases.clear();
+    return names.toString();
+  }
+
+  static boolean same(List old, List now) {
+    if (old.size() != now.size()) return false;
+    for (int i = 0; i < old.size(); i++) {
+      Slot a = (Slot) old.get(i), b = (Slot) now.get(i);
+      if (!a.equals(b) || !Objects.equals(a.key, b.key) || !a.parent.equals(b.parent)) return false;
+    }
+    return true;
+  }
+
+  static List read(Object root, String[] steps) throws Exception {
+    List slots = new ArrayList();
+    walk(root, steps, 0, "", slots);
+    return slots;
+  }
+
+  static void walk(Object at, String[] steps, int depth, String name, List slots) throws Exception {
+    if (at instanceof scala.Option) at = ((scala.Option) at).isEmpty() ? null : ((scala.Option) at).get();
+    if (at == null) return;
+    boolean last = depth == steps.length - 1;
+    List found = last ? slots : new ArrayList();
+    if (!steps[depth].equals("*")) {
+      Object member = member(at.getClass(), steps[depth], last);
+      Object value = member instanceof Field ? ((Field) member).get(at) : ((Method) member).invoke(at, new Object[0]);
+      if (value != null) found.add(new Slot(name, at, member, value));
+    } else if (at instanceof Map || at instanceof scala.collection.Map) {
+      for (Object each : asMap(at).entrySet()) {
+        found.add(new Slot(name, at, ((Map.Entry) each).getKey(), ((Map.Entry) each).getValue()));
+      }
+    } else {
+      Iterable items = at instanceof Iterable ? (Iterable) at : JavaConverters.asJavaIterable((scala.collection.Iterable) at);
+      for (Object each : items) found.add(new Slot(name, at, identity(each), each));
+    }
+    if (last) return;
+    for (Object each : found) walk(((Slot) each).value, steps, depth + 1, ((Slot) each).name(), slots);
+  }
+
+  /** Getters come first, since they evaluate Scala's lazy values; fields can be set. */
+  static Object member(Class type, String name, boolean settable) throws Exception {
+    List key = Arrays.asList(new Object[] {type, name, Boolean.valueOf(settable)});
+    Object member = MEMBERS.get(key);
+    if (member != null) return member;
+    Field field = null;
+    Method getter = null;
+    for (Class each = type; each != null; each = each.getSuperclass()) {
+      for (Field f : each.getDeclaredFields()) {
+        if (field == null && isNamed(f.getName(), name)) field = f;
+      }
+      for (Method m : each.getDeclaredMethods()) {
+        if (getter == null && m.getParameterCount() == 0 && isNamed(m.getName(), name)) getter = m;
+      }
+    }
+    member = field != null && (settable || getter == null) ? (Object) field : (Object) getter;
+    if (member == null) throw new NoSuchFieldException(type.getName() + "." + name);
+    ((java.lang.reflect.AccessibleObject) member).setAccessible(true);
+    MEMBERS.put(key, member);
+    return member;
+  }
+
+  /** Scala prefixes some private names with their class. */
+  static boolean isNamed(String actual, String name) {
+    return actual.equals(name) || actual.endsWith("$$" + name);
+  }
+
+  static Map asMap(Object map) {
+    if (map instanceof Map) return (Map) map;
+    return JavaConverters.mutableMapAsJavaMap((scala.collection.mutable.Map) map);
+  }
+
+  static String identity(Object item) {
+    return "#" + Integer.toHexString(System.identityHashCode(item));
+  }
+}

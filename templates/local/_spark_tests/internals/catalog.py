@@ -1,0 +1,102 @@
+"""Databases, tables and functions in the catalog, and the files behind them.
+
+Entries are put back without Spark's DROP commands, which delete a table's or a
+database's folder wherever it lies. Files are put back only in our own folders.
+"""
+
+from __future__ import annotations
+
+from functools import partial
+from typing import TYPE_CHECKING
+
+from _spark_tests import settings
+from _spark_tests.errors import NotRestored
+from _spark_tests.folders import remove
+from _spark_tests.internals.hive import HiveMetastore
+from _spark_tests.rollback.changes import Compared, Kind, Step
+from _spark_tests.rollback.files import Files, children
+
+if TYPE_CHECKING:
+    from collections.abc import Callable
+    from pathlib import Path
+
+    from _spark_tests.internals import JavaObject
+    from _spark_tests.internals.streams import Streams
+    from _spark_tests.internals.watcher import SessionState
+    from _spark_tests.rollback.changes import Tracker
+    from _spark_tests.rollback.files import Tree
+
+IN_MEMORY = {
+    Kind("database"): "catalog.*",
+    Kind("definition of database", quiet=True): "catalog.*.db",
+    Kind("table"): "catalog.*.tables.*",
+    Kind("definition of table", quiet=True): "catalog.*.tables.*.table",
+    Kind("partition", quiet=True): "catalog.*.tables.*.partitions.*",
+    Kind("permanent function"): "catalog.*.functions.*",
+}
+NOT_OURS = "the project configured its own warehouse or metastore, which we leave alone"
+
+
+def trackers(
+    state: SessionState, streams: Streams, storage: Path | None, store: Path
+) -> list[Tracker]:
+    conf = state.session.conf
+    ours = settings.storage_defaults(storage) if storage else {}
+    warehouse = (storage / "warehouse").as_posix() if storage else None
+    is_ours = bool(warehouse) and conf.get("spark.sql.warehouse.dir").endswith(
+        warehouse
+    )
+    catalog = state.root.sharedState().externalCatalog()
+
+    found: list[Tracker] = []
+    if conf.get("spark.sql.catalogImplementation") == "hive":
+        metastore = HiveMetastore(state, catalog)
+        if is_ours and metastore.is_at(ours.get(settings.METASTORE_URL)):
+            found += metastore.trackers()
+        else:
+            found.append(metastore.untouched(NOT_OURS))
+    else:
+        unwrapped = catalog.unwrapped()
+        for kind, path in IN_MEMORY.items():
+            if is_ours:
+                state.watch(kind, path, root=unwrapped)
+            elif not kind.quiet:
+                unpausable = Kind(kind.label, pausable=False)
+                state.watch(unpausable, path, _refuse, root=unwrapped)
+
+    if storage is not None:
+        tables = Files(storage / "warehouse", store, lambda name: name.endswith(".db"))
+        put = partial(_put_table_files, tables.put, streams, state.on_files_restored)
+        found.append(Compared(Kind("files of", Step.FILES), tables.read, put))
+        found.append(_checkpoints(storage / "checkpoints"))
+    return found
+
+
+def _refuse(_name: str, _slot: JavaObject) -> None:
+    raise NotRestored(NOT_OURS)
+
+
+def _put_table_files(
+    put: Callable[[str, Tree | None], None],
+    streams: Streams,
+    afterwards: list[Callable[[], None]],
+    name: str,
+    tree: Tree | None,
+) -> None:
+    if streams.is_using(name):
+        raise NotRestored("a stream that is still running uses them")
+    put(name, tree)
+    for call in afterwards:
+        call()
+
+
+def _checkpoints(folder: Path) -> Tracker:
+    """A later stream of the same name would resume from the checkpoint."""
+    folder.mkdir(exist_ok=True)
+
+    def put(name: str, existed: bool | None) -> None:
+        if not existed and not folder.is_symlink():
+            remove(folder / name)
+
+    kind = Kind("checkpoint", Step.FILES, quiet=True, pausable=False)
+    return Compared(kind, lambda: {each.name: True for each in children(folder)}, put)

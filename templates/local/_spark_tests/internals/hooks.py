@@ -1,0 +1,114 @@
+"""Routes PySpark's launch, session creation and stop through the local compute."""
+
+from __future__ import annotations
+
+import functools
+import signal
+import sys
+import threading
+from typing import TYPE_CHECKING, Any
+
+import pytest
+import wrapt
+
+from _spark_tests.internals import shortcuts, untyped
+
+if TYPE_CHECKING:
+    from collections.abc import Callable, Mapping
+
+    from _spark_tests.compute.local import LocalCompute
+    from _spark_tests.internals import Gateway
+    from _spark_tests.jvm.process import Address
+
+
+def install(compute: LocalCompute) -> None:
+    """Patch PySpark as soon as anything imports it, until the run ends."""
+
+    def on_import(pyspark: Any) -> None:
+        # A client-only PySpark has no SparkContext; the preflight explains that.
+        if hasattr(pyspark, "SparkContext") and not compute.runtime.closed:
+            _patch(compute, pyspark.SparkContext, pyspark.sql.SparkSession)
+            shortcuts.install(compute.runtime.patch, pyspark)
+
+    wrapt.register_post_import_hook(on_import, "pyspark")
+
+
+def _patch(compute: LocalCompute, context_class: Any, session_class: Any) -> None:
+    patch = compute.runtime.patch
+    stock_init = session_class.__init__
+    stock_stop = context_class.stop
+
+    def launch_gateway(conf: Any = None) -> Gateway:
+        return compute.launch(dict(conf.getAll()) if conf else {})
+
+    @functools.wraps(stock_init)
+    def init_session(
+        self: Any,
+        sparkContext: Any,
+        jsparkSession: Any = None,
+        options: Mapping[str, str] | None = None,
+    ) -> None:
+        stock_init(self, sparkContext, jsparkSession, options or {})
+        compute.session_created(self, options or {})
+        _restore_interrupt_handler()
+
+    def stop_context(self: Any) -> None:
+        if compute.runtime.session is None:
+            stock_stop(self)
+        elif self._jsc is not None:
+            compute.stop_requested()
+
+    def stop_session(self: Any) -> None:
+        stop_context(self._sc)
+
+    patch.setattr(
+        sys.modules[context_class.__module__], "launch_gateway", launch_gateway
+    )
+    patch.setattr(session_class, "__init__", init_session)
+    patch.setattr(context_class, "stop", stop_context)
+    # Left in place, since the project may stop its session at exit, after the JVM.
+    session_class.stop = stop_session
+
+
+def _restore_interrupt_handler() -> None:
+    """PySpark's handler calls the JVM in mid-call, which turns Ctrl-C into an error."""
+    handler = signal.getsignal(signal.SIGINT)
+    is_sparks = getattr(handler, "__module__", "").startswith("pyspark")
+    if is_sparks and threading.current_thread() is threading.main_thread():
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+
+
+def connect(address: Address) -> Gateway:
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("PYSPARK_GATEWAY_PORT", str(address.port))
+        patch.setenv("PYSPARK_GATEWAY_SECRET", address.secret)
+        return untyped("pyspark.java_gateway").launch_gateway()
+
+
+def launch_with_scripts(settings: Mapping[str, str]) -> Gateway:
+    conf = (
+        untyped("pyspark").SparkConf(loadDefaults=False).setAll(list(settings.items()))
+    )
+    return untyped("pyspark.java_gateway").launch_gateway(conf)
+
+
+def set_properties(gateway: Gateway, properties: Mapping[str, str]) -> None:
+    live = gateway.jvm.System.getProperties()
+    for key, value in properties.items():
+        live.setProperty(key, value)
+    # Spark remembers the first context's scratch folder for the life of the JVM.
+    utils = getattr(gateway.jvm, "org.apache.spark.util.Utils$")
+    getattr(utils, "MODULE$").clearLocalRootDirs()
+
+
+def report_calls(gateway: Gateway, on_call: Callable[[], None]) -> None:
+    client = gateway._gateway_client
+    send = client.send_command
+
+    def send_command(command: str, *args: Any, **kwargs: Any) -> Any:
+        # "m" commands only free objects, at the garbage collector's whim.
+        if not command.startswith("m\n"):
+            on_call()
+        return send(command, *args, **kwargs)
+
+    client.send_command = send_command

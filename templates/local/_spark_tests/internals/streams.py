@@ -1,0 +1,40 @@
+"""The running streams, in any session of the context."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from _spark_tests.errors import NotRestored
+from _spark_tests.rollback.changes import Compared
+from _spark_tests.rollback.public_api import STREAM
+
+if TYPE_CHECKING:
+    from _spark_tests.internals import JavaObject
+    from _spark_tests.internals.watcher import SessionState
+
+
+class Streams:
+    def __init__(self, state: SessionState) -> None:
+        self._state = state
+        self._by_id = state.root.sharedState().activeStreamingQueries()
+        self.tracker = Compared(STREAM, self._running, self._put)
+
+    def is_using(self, folder_name: str) -> bool:
+        """Whether a running stream reads from or writes to a table's folder."""
+        return any(
+            f"/{folder_name}]" in f"{query.sources()} {query.sink()}".replace("/]", "]")
+            for query in self._running().values()
+        )
+
+    def _running(self) -> dict[str, JavaObject]:
+        if self._by_id.isEmpty():
+            return {}
+        queries = self._state.values("*", self._by_id)
+        return {query.name() or str(query.id()): query for query in queries}
+
+    def _put(self, name: str, wanted: JavaObject | None) -> None:
+        running = self._running().get(name)
+        if running is not None:
+            running.stop()
+        if wanted is not None:
+            raise NotRestored("a stopped stream cannot be started again")

@@ -1,0 +1,1 @@
+"""Finding Java, fetching jars and starting the local JVM."""

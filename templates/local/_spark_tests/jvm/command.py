@@ -1,0 +1,153 @@
+"""The JVM's command line: what spark-submit would build, without its scripts."""
+
+from __future__ import annotations
+
+import contextlib
+import json
+import os
+import re
+import shlex
+import subprocess
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from _spark_tests import config
+from _spark_tests.errors import SetupError
+from _spark_tests.folders import cache_key, cache_root, keep_newest, writable_cache
+from _spark_tests.jvm.jars import spark_home
+
+if TYPE_CHECKING:
+    from collections.abc import Mapping, Sequence
+
+    from _spark_tests.jvm.java import Java
+
+SUBMIT = "org.apache.spark.deploy.SparkSubmit"
+VECTOR_MODULE = "--add-modules=jdk.incubator.vector"
+
+# Settings that spark-submit reads or rewrites, so that they are fixed at launch.
+LAUNCH_SETTINGS = re.compile(
+    r"spark\.(master|jars(\..*)?|files|archives|submit\..*|kerberos\..*"
+    r"|driver\.(memory|extra.*|defaultJavaOptions))"
+)
+
+# Short runs on small data gain nothing from the optimising compiler or a
+# parallel collector, and pay for both.
+QUICK_START = (
+    "-XX:TieredStopAtLevel=1",
+    "-XX:ReservedCodeCacheSize=240m",
+    "-XX:-UsePerfData",
+)
+COLLECTOR = "-XX:+UseSerialGC"
+
+
+@dataclass(frozen=True)
+class Command:
+    java: Java
+    options: tuple[str, ...]
+    class_path: tuple[str, ...]
+    settings: tuple[tuple[str, str], ...]
+
+    def java_arguments(self, *extra_options: str) -> list[str]:
+        class_path = os.pathsep.join(self.class_path)
+        executable = str(self.java.executable)
+        return [executable, *extra_options, *self.options, "-cp", class_path]
+
+    def arguments(self, home: Path, *extra_options: str) -> list[str]:
+        """The whole command, for a JVM that keeps its own files in `home`."""
+        settings = [arg for k, v in self.settings for arg in ("--conf", f"{k}={v}")]
+        java = self.java_arguments(*process_options(home), *extra_options)
+        return [*java, SUBMIT, *settings, "pyspark-shell"]
+
+
+def build_command(
+    java: Java, jars: Sequence[Path], settings: Mapping[str, str]
+) -> Command:
+    theirs = [
+        option
+        for key in ("spark.driver.defaultJavaOptions", "spark.driver.extraJavaOptions")
+        for option in shlex.split(settings.get(key, ""), posix=os.name != "nt")
+    ]
+    options = [f"-Xmx{settings['spark.driver.memory']}", *_spark_options(java)]
+    if config.SHORTCUTS:
+        options += QUICK_START
+        if not any(re.fullmatch(r"-XX:\+Use\w+GC", option) for option in theirs):
+            options.append(COLLECTOR)
+    return Command(
+        java,
+        (*options, *theirs),
+        class_path(jars, settings),
+        tuple(item for item in settings.items() if LAUNCH_SETTINGS.fullmatch(item[0])),
+    )
+
+
+def class_path(jars: Sequence[Path], settings: Mapping[str, str]) -> tuple[str, ...]:
+    theirs = settings.get("spark.driver.extraClassPath", "").split(os.pathsep)
+    shipped = spark_home() / "jars"
+    # As Spark's launcher does: another of its jars bundles an older SLF4J.
+    entries = [*theirs, *shipped.glob("slf4j-api-*.jar"), shipped / "*", *jars]
+    return tuple(str(entry) for entry in entries if entry)
+
+
+def process_options(home: Path) -> list[str]:
+    """Keep the JVM's files out of the project, and its clock in our time zone."""
+    options = [
+        f"-Djava.io.tmpdir={home}",
+        f"-Dderby.system.home={home / 'derby'}",
+        f"-XX:ErrorFile={str(home).replace('%', '%%')}/crash.log",
+        f"-Duser.timezone={config.TIMEZONE}",
+    ]
+    if "SPARK_CONF_DIR" not in os.environ:
+        logging = Path(__file__).with_name("log4j2.properties")
+        options.append(f"-Dlog4j2.configurationFile={logging.as_uri()}")
+    return options
+
+
+def _spark_options(java: Java) -> list[str]:
+    """The Java options that this Spark's launcher adds; asking takes a JVM start."""
+    launcher = next((spark_home() / "jars").glob("spark-launcher*.jar"), None)
+    if launcher is None:
+        raise SetupError(
+            f"The PySpark in {spark_home()} has no jars, so it cannot run locally.\n"
+            "  Fix: Uninstall pyspark-client or databricks-connect, reinstall pyspark."
+        )
+    name = f"{cache_key(launcher.name, java)}.json"
+    try:
+        cached = json.loads((cache_root() / "options" / name).read_text())
+        if cached and isinstance(cached, list):
+            return [str(option) for option in cached]
+    except (OSError, ValueError):
+        pass
+    options = _ask_launcher(java, launcher)
+    if cache := writable_cache("options"):
+        with contextlib.suppress(OSError):
+            (cache / name).write_text(json.dumps(options))
+        keep_newest(cache, "*.json", 50)
+    return options
+
+
+def _ask_launcher(java: Java, launcher: Path) -> list[str]:
+    def run(*arguments: str | Path) -> str:
+        return subprocess.run(
+            [java.executable, *arguments],
+            env={
+                **os.environ,
+                "SPARK_HOME": str(spark_home()),
+                "SPARK_SCALA_VERSION": "2",
+            },
+            capture_output=True,
+            encoding="utf-8",
+            errors="replace",
+            check=False,
+        ).stdout
+
+    answer = run(
+        "-cp", launcher, "org.apache.spark.launcher.Main", SUBMIT, "pyspark-shell"
+    )
+    options = re.findall(r"(?<=[\0\s\"])(?:--[a-z]|-D|-XX:)[^\0\s\"]+", answer)
+    if not options:
+        raise SetupError(f"Spark's launcher does not run on {java.executable}.")
+    # The Java from PyPI is built without this module, and refuses to add it.
+    if VECTOR_MODULE in options and "jdk.incubator.vector" not in run("--list-modules"):
+        options.remove(VECTOR_MODULE)
+    return options

@@ -1,0 +1,151 @@
+"""Chooses how to get a JVM: a warm one, a new one, or through Spark's own scripts."""
+
+from __future__ import annotations
+
+import os
+import re
+import shlex
+import tempfile
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from _spark_tests import config, environment, settings
+from _spark_tests.errors import SetupError
+from _spark_tests.internals import hooks, lifecycle, shortcuts
+from _spark_tests.jvm import archive, jars, java, process
+from _spark_tests.jvm.command import (
+    LAUNCH_SETTINGS,
+    Command,
+    build_command,
+    class_path,
+    process_options,
+)
+
+if TYPE_CHECKING:
+    from collections.abc import Callable, Mapping
+
+    from _spark_tests.internals import Gateway
+    from _spark_tests.jvm.warm import WarmJvm
+    from _spark_tests.runtime import Runtime
+
+IN_PROCESS_MASTER = re.compile(r"local(\[.*\])?")
+
+
+class Launcher:
+    def __init__(self, runtime: Runtime) -> None:
+        self._runtime = runtime
+        self._jvm: process.Jvm | WarmJvm | None = None
+        self._gateway: Gateway | None = None
+        self._reset: Callable[[], None] | None = None
+        #: Variables for Python workers that the JVM does not pass on by itself.
+        self.worker_environment: dict[str, str] = {}
+        #: If set, the next JVM lists the classes that it loads in this file.
+        self.class_list: Path | None = None
+
+    def packages(self) -> list[jars.Package]:
+        of_variants = [p for e in self._runtime.extensions for p in e.packages()]
+        return [*of_variants, *map(jars.Package, config.PACKAGES)]
+
+    def provide_jars(self) -> list[Path]:
+        return jars.provide(self.packages(), self._runtime.folder)
+
+    def would_gain_from_prepare(self, wanted: Mapping[str, str]) -> bool:
+        if not config.SHORTCUTS or self._needs_scripts(wanted):
+            return False
+        try:
+            cached = jars.available(self.packages())
+            if cached is None:
+                return True
+            return not archive.location(
+                java.chosen(), class_path(cached, wanted)
+            ).exists()
+        except (SetupError, java.NoJava):
+            return False
+
+    def command(self, wanted: Mapping[str, str]) -> Command | None:
+        """The command for these settings, or None if they need Spark's scripts."""
+        if self._needs_scripts(wanted):
+            return None
+        return build_command(java.chosen(), self.provide_jars(), wanted)
+
+    def launch(self, wanted: Mapping[str, str]) -> Gateway:
+        home = Path(tempfile.mkdtemp(prefix="jvm_", dir=self._runtime.folder.path()))
+        command = self.command(wanted)
+        if command is None:
+            self._gateway = hooks.launch_with_scripts(self._for_scripts(wanted, home))
+            return self._gateway
+        if self.class_list is not None:
+            speed_up = archive.listing_options(self.class_list)
+        else:
+            speed_up = archive.options(command)
+        try:
+            address = self._start(command, home, speed_up)
+        except SetupError:
+            if not speed_up or self.class_list is not None:
+                raise
+            # A damaged class archive must only cost speed.
+            address = self._start(command, home, [])
+        self._gateway = hooks.connect(address)
+        if not isinstance(self._jvm, process.Jvm):
+            self._reset = lifecycle.remember_jvm_state(self._gateway)
+        return self._gateway
+
+    def set_defaults(self, gateway: Gateway, wanted: Mapping[str, str]) -> None:
+        """Every SparkConf starts from the JVM's system properties."""
+        hooks.set_properties(
+            gateway,
+            {
+                key: value
+                for key, value in wanted.items()
+                if key.startswith("spark.") and not LAUNCH_SETTINGS.fullmatch(key)
+            },
+        )
+
+    def release(self, *, reusable: bool) -> None:
+        """End the JVM, or hand a warm one back if it is fit for another run."""
+        jvm, gateway, reset = self._jvm, self._gateway, self._reset
+        self._jvm = self._gateway = self._reset = None
+        if reusable and reset is not None:
+            try:
+                reset()
+            except lifecycle.spark_errors():
+                reusable = False
+        if jvm is not None:
+            jvm.release(reusable=reusable)
+        elif gateway is not None and gateway.proc is not None:
+            process.end(gateway.proc)
+
+    def _start(
+        self, command: Command, home: Path, speed_up: list[str]
+    ) -> process.Address:
+        self.release(reusable=False)
+        if self._wants_warm():
+            from _spark_tests.jvm import warm
+
+            self._jvm = warm.lease(command, speed_up, self._runtime.folder.path())
+            if self._jvm is not None:
+                self.worker_environment = self._jvm.left_out
+        if self._jvm is None:
+            self._jvm = process.Jvm(command.arguments(home, *speed_up), home)
+            shortcuts.import_ahead()
+        return self._jvm.address()
+
+    def _wants_warm(self) -> bool:
+        in_ci = os.environ.get("CI", "").lower() not in ("", "0", "false")
+        asked = self._runtime.options.spark_warm or (config.WARM and not in_ci)
+        return asked and self.class_list is None
+
+    def _needs_scripts(self, wanted: Mapping[str, str]) -> bool:
+        return (
+            any(name in os.environ for name in environment.LAUNCH_VARIABLES)
+            or not IN_PROCESS_MASTER.fullmatch(wanted["spark.master"])
+            or "spark.driver.extraLibraryPath" in wanted
+        )
+
+    def _for_scripts(self, wanted: Mapping[str, str], home: Path) -> dict[str, str]:
+        self._runtime.patch.setenv("JAVA_HOME", str(java.chosen().home))
+        ours = {"spark.driver.extraJavaOptions": shlex.join(process_options(home))}
+        if found := self.provide_jars():
+            ours["spark.driver.extraClassPath"] = os.pathsep.join(map(str, found))
+            ours["spark.jars"] = ",".join(jar.as_uri() for jar in found)
+        return settings.merge(ours, wanted)

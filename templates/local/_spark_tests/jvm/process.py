@@ -1,0 +1,75 @@
+"""A JVM that serves one pytest process and ends with it."""
+
+from __future__ import annotations
+
+import os
+import struct
+import subprocess
+import time
+from typing import TYPE_CHECKING, NamedTuple
+
+from _spark_tests.errors import SetupError
+
+if TYPE_CHECKING:
+    from collections.abc import Sequence
+    from pathlib import Path
+
+START_TIMEOUT_SECONDS = 600
+ADDRESS_FILE = "address"
+
+
+class Address(NamedTuple):
+    """Where a JVM listens, on loopback, and the secret that it asks for."""
+
+    port: int
+    secret: str
+
+
+class Jvm:
+    def __init__(self, arguments: Sequence[str], home: Path) -> None:
+        self._home = home
+        # The JVM exits when this pipe closes, so it cannot outlive even a killed
+        # pytest. Its own session keeps Ctrl-C away from it until we have cleaned up.
+        self.process = subprocess.Popen(
+            arguments,
+            stdin=subprocess.PIPE,
+            env={
+                **os.environ,
+                "_PYSPARK_DRIVER_CONN_INFO_PATH": str(home / ADDRESS_FILE),
+            },
+            start_new_session=os.name != "nt",
+        )
+
+    def address(self) -> Address:
+        return wait_for_address(self._home, self.process)
+
+    def release(self, *, reusable: bool) -> None:
+        end(self.process)
+
+
+def wait_for_address(home: Path, starter: subprocess.Popen[bytes]) -> Address:
+    file = home / ADDRESS_FILE
+    deadline = time.monotonic() + START_TIMEOUT_SECONDS
+    while not file.exists():
+        if starter.poll() is not None or time.monotonic() > deadline:
+            raise SetupError(
+                "The JVM ended, or hung, before Spark was ready; its output is in the "
+                'captured stderr.\n  Fix: Check "driverMemory" and the Java options '
+                'and jars under "sparkConf" in spark-tests.json.'
+            )
+        time.sleep(0.005)
+    return read_address(home)
+
+
+def read_address(home: Path) -> Address:
+    data = (home / ADDRESS_FILE).read_bytes()
+    port, length = struct.unpack_from(">ii", data)
+    return Address(port, data[8 : 8 + length].decode())
+
+
+def end(process: subprocess.Popen[bytes]) -> None:
+    """Spark has been stopped and its files are ours to remove: no need to wait."""
+    if process.stdin is not None:
+        process.stdin.close()
+    process.kill()
+    process.wait()

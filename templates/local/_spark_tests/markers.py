@@ -1,0 +1,35 @@
+"""The markers that select tests: `spark` and `local_only`."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import pytest
+
+if TYPE_CHECKING:
+    from collections.abc import Iterable
+
+    from _spark_tests.compute.base import Compute
+
+# The public names count too, since a project may override them with its own.
+SPARK_FIXTURES = frozenset({"_spark", "spark", "spark_session", "spark_context"})
+
+
+def mark_spark_tests(items: Iterable[pytest.Item]) -> None:
+    for item in items:
+        if not SPARK_FIXTURES.isdisjoint(getattr(item, "fixturenames", ())):
+            item.add_marker("spark")
+
+
+def skip_where_not_local(items: Iterable[pytest.Item], compute: Compute) -> None:
+    if compute.name == "local":
+        return
+    for item in items:
+        if item.get_closest_marker("local_only"):
+            need = "is marked local_only"
+        elif "spark_context" in getattr(item, "fixturenames", ()):
+            need = "needs a SparkContext"
+        else:
+            continue
+        reason = f"{need}, and the compute is {compute.name}"
+        item.add_marker(pytest.mark.skip(reason=reason))

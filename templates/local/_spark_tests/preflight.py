@@ -1,0 +1,120 @@
+"""Checks of Java, Python and PySpark against each other, made before launch."""
+
+from __future__ import annotations
+
+import os
+import platform
+import sys
+from importlib import metadata
+from typing import TYPE_CHECKING, NamedTuple
+
+from _spark_tests import config
+from _spark_tests.errors import SetupError
+from _spark_tests.jvm import java
+
+if TYPE_CHECKING:
+    from collections.abc import Iterable, Iterator
+
+REINSTALL = f"Install the test dependencies: {config.INSTALL_COMMAND}"
+
+
+class Check(NamedTuple):
+    name: str
+    found: str
+    wanted: str
+    ok: bool
+    fix: str
+    fatal: bool = True
+
+    def __str__(self) -> str:
+        text = f"{self.name}: found {self.found}; wanted {self.wanted}."
+        return text if self.ok else f"{text}\n  Fix: {self.fix}"
+
+
+def installed(distribution: str) -> str | None:
+    """The version of a package, read without importing it."""
+    try:
+        return metadata.version(distribution)
+    except metadata.PackageNotFoundError:
+        return None
+
+
+def line_of(version: str) -> tuple[int, int]:
+    major, minor = version.split(".")[:2]
+    return int(major), int(minor)
+
+
+def enforce(checks: Iterable[Check]) -> list[Check]:
+    """Raise for the failures that stop Spark; return the lesser ones."""
+    failed = [check for check in checks if not check.ok]
+    if any(check.fatal for check in failed):
+        raise SetupError("\n".join(str(check) for check in failed if check.fatal))
+    return failed
+
+
+def local_checks() -> Iterator[Check]:
+    version = installed("pyspark")
+    yield Check(
+        "PySpark",
+        version or "none",
+        f"{config.SPARK_LINE}.x",
+        ok=f"{version}.".startswith(f"{config.SPARK_LINE}."),
+        fix=f'{REINSTALL}, or change "spark" in spark-tests.json.',
+        # A project may well test against several lines.
+        fatal=version is None,
+    )
+    line = line_of(version or config.SPARK_LINE)
+    yield _check_python(line)
+    yield from _check_java(line)
+    if os.name == "nt":
+        yield check_winutils()
+
+
+def _check_python(line: tuple[int, int]) -> Check:
+    # The cloudpickle inside older PySpark cannot pickle on Python 3.14.
+    limited = line < (4, 1)
+    return Check(
+        "Python",
+        platform.python_version(),
+        "3.10 to 3.13" if limited else "3.10 or later",
+        ok=not limited or sys.version_info < (3, 14),
+        fix="Make the environment with Python 3.12, or move to Spark 4.1 or later.",
+    )
+
+
+def _check_java(line: tuple[int, int]) -> Iterator[Check]:
+    oldest, newest = 17 if line >= (4, 0) else 8, 25 if line >= (4, 2) else 21
+    wanted = f"Java {oldest} to {newest} for Spark {line[0]}.{line[1]}"
+    try:
+        runtime = java.chosen()
+    except java.NoJava as error:
+        yield Check("Java", str(error), wanted, False, _java_fix(oldest, newest))
+        return
+    found = f"Java {runtime.major} at {runtime.home}"
+    fits = oldest <= runtime.major <= newest
+    yield Check("Java", found, wanted, fits, "" if fits else _java_fix(oldest, newest))
+    if fits and line < (4, 0) and runtime.major > 17:
+        wanted = "Java 17 or older for pandas UDFs on Spark 3"
+        yield Check("Arrow", found, wanted, False, _java_fix(8, 17), fatal=False)
+
+
+def _java_fix(oldest: int, newest: int) -> str:
+    if config.JAVA == "pip":
+        return REINSTALL
+    for other in java.installed_elsewhere():
+        if oldest <= other.major <= newest:
+            return f"Set JAVA_HOME to {other.home}, which is Java {other.major}."
+    return 'Install Java 17, or set "java": "pip" in spark-tests.json and sync.'
+
+
+def check_winutils() -> Check:
+    home = os.environ.get("HADOOP_HOME", "")
+    present = bool(home) and os.path.isfile(os.path.join(home, "bin", "winutils.exe"))
+    return Check(
+        "winutils",
+        f"it in {home}" if present else "none",
+        "winutils.exe, without which Spark cannot write files on Windows",
+        ok=present,
+        fix=r"Put winutils.exe and hadoop.dll in %HADOOP_HOME%\bin, or use WSL.",
+        fatal=False,
+    )

@@ -1,0 +1,133 @@
+"""Rollback of the Spark session: held-back stops, streams and a lost JVM."""
+
+from __future__ import annotations
+
+import logging
+from typing import TYPE_CHECKING
+
+import pytest
+
+from _spark_tests.report import LEAKS
+from _spark_tests.rollback.conf_marker import ConfMarkers
+from _spark_tests.rollback.ledger import Ledger
+from _spark_tests.rollback.ownership import Ownership
+
+if TYPE_CHECKING:
+    from collections.abc import Container, Generator
+
+    from _pytest.nodes import Node
+    from pyspark.sql import SparkSession
+
+    from _spark_tests.rollback.ledger import Owner
+    from _spark_tests.runtime import Runtime
+
+log = logging.getLogger("spark_tests")
+
+
+class Isolation(Ownership):
+    def __init__(self, runtime: Runtime) -> None:
+        # A test that never calls Spark then costs no call to Spark either.
+        super().__init__(runtime, Ledger(on_touch_only=True))
+        self.mode: str = runtime.options.spark_isolation
+        self._conf_markers = ConfMarkers(self)
+        self._watching = False
+        self._starter: Owner | None = None
+        self._node: Node | None = None
+        self._uses_spark = False
+        self._last_test = "collection"
+
+    def attach(self, session: SparkSession) -> None:
+        """Take the session as it is now for the state to return to."""
+        self._starter = self.ledger.acting
+        if self.mode == "rollback":
+            compute = self.runtime.compute
+            self.ledger.watch(compute.trackers(session), compute.errors())
+            self._watching = True
+        if self._node is not None:
+            self._conf_markers.apply(self._node, session)
+
+    def detach(self) -> None:
+        self._watching = False
+        self._conf_markers.forget()
+        self.ledger.clear()
+
+    def may_stop(self) -> bool:
+        """Whether a stop may go through: only if nobody else relies on the session."""
+        if not self._watching:
+            return True
+        owner = self.ledger.acting
+        others = any(o.touched for o in self.ledger.owners if o is not owner)
+        allowed = owner is self._starter and not others
+        if self.runtime.options.spark_leaks:
+            what = "stopped the session" + ("" if allowed else " (held back)")
+            name = owner.name if owner else self._last_test
+            self.runtime.report.add(LEAKS, f"{name}: {what}")
+        return allowed
+
+    def before_fixture(self, node: Node) -> None:
+        self._node = node
+        if self.runtime.session is not None:
+            self._conf_markers.apply(node, self.runtime.session)
+
+    @pytest.hookimpl(tryfirst=True)
+    def pytest_runtest_setup(self, item: pytest.Item) -> None:
+        self._uses_spark = item.get_closest_marker("spark") is not None
+        if self._uses_spark:
+            self._recover_if_lost(f"during or after {self._last_test}")
+        self._last_test = item.nodeid
+
+    @pytest.hookimpl(wrapper=True)
+    def pytest_runtest_call(self, item: pytest.Item) -> Generator[None, None, None]:
+        """Stop the streams that a test starts before its fixtures remove folders."""
+        self._node = item
+        self.ledger.record_streams()
+        of_fixtures = set(self.ledger.acting.changes) if self.ledger.acting else set()
+        try:
+            return (yield)
+        finally:
+            if self._uses_spark:
+                # It may have changed a table's files without a call to Spark.
+                self.ledger.touch()
+            self.stop_streams_of_test(spare=of_fixtures)
+
+    def stop_streams_of_test(self, spare: Container[str] = ()) -> None:
+        if owner := self.test_to_undo:
+            self.ledger.record_streams()
+            self.ledger.stop_streams(owner, spare)
+
+    def after_teardown(self, item: pytest.Item) -> None:
+        self._node = None
+        if self.mode == "restart" and self._is_tests_own_session():
+            self.runtime.stop_session()
+        if self._uses_spark or self.ledger.problems:
+            self._recover_if_lost(f"during {item.nodeid}")
+        super().after_teardown(item)
+
+    def _is_tests_own_session(self) -> bool:
+        """Whether there is a session, and no wider fixture or import started it."""
+        starter = self._starter
+        has_ended = starter is not None and starter not in self.ledger.owners
+        return self.runtime.session is not None and has_ended
+
+    def _recover_if_lost(self, when: str) -> None:
+        session = self.runtime.session
+        if session is None or not self._watching:
+            return
+        touched = self.ledger.touched
+        alive = self.runtime.compute.is_alive(session)
+        self.ledger.touched = touched
+        if alive:
+            return
+        self.runtime.report.warn(
+            f"{self.runtime.compute.lost_message} {when}. Later tests get a new "
+            "session, and fixtures that use Spark are set up again."
+        )
+        self.runtime.stop_session()
+        for owner, finish in reversed(list(self.fixtures.items())):
+            if owner.touched and owner in self.fixtures:
+                try:
+                    finish()
+                except Exception:
+                    # A fixture's teardown is the project's code, and Spark is gone.
+                    log.warning("%s failed to tear down", owner.name, exc_info=True)
+        self.ledger.problems.clear()
