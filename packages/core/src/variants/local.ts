@@ -46,8 +46,8 @@ export const local: Variant = {
 
   markers: [
     "spark: uses Spark (added for you to each test that asks for a Spark fixture)",
-    "spark_conf(settings): Spark settings for this test only",
-    "spark_keep_state: do not roll Spark back after this test",
+    "spark_conf(settings): Spark settings for a test, class or module",
+    "spark_keep_state: the tests of this class or module build on each other",
     "local_only: needs local Spark and its JVM, so it is skipped on other compute",
   ],
 
@@ -55,8 +55,12 @@ export const local: Variant = {
 
   conftest: {
     imports: [
+      "from _spark_tests import advice, commands, markers",
       "from _spark_tests.compute.connect import ConnectCompute",
       "from _spark_tests.compute.local import LocalCompute",
+      "from _spark_tests.config import FIXTURES_DIR",
+      "from _spark_tests.data import FixtureLoader",
+      "from _spark_tests.runtime import Runtime",
     ],
     computes: ["LocalCompute", "ConnectCompute"],
   },
