@@ -43,7 +43,7 @@ function nxProperty({
     ...choices.map((value) => ({ value, label: value })),
   ];
   return {
-    type,
+    type: choices.some((choice) => Number(choice)) ? [type, "number"] : type,
     description: described,
     ...(prompt && !variant && { "x-prompt": { message: prompt, type: "list", items } }),
   };

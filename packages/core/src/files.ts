@@ -26,7 +26,19 @@ export interface Decoded {
 
 const BOM = "\uFEFF";
 
+/** The text of a file. Line ends stay as they are, except that a file of bare CRs reads as LFs. */
 export function decode(bytes: Uint8Array): Decoded {
+  const decoded = decodeCharacters(bytes);
+  const { text, encode } = decoded;
+  if (text.includes("\n") || !text.includes("\r")) return decoded;
+  return {
+    ...decoded,
+    text: text.replaceAll("\r", "\n"),
+    encode: (changed) => encode(changed.replaceAll("\n", "\r")),
+  };
+}
+
+function decodeCharacters(bytes: Uint8Array): Decoded {
   const buffer = Buffer.from(bytes);
   const [first, second] = buffer;
   const even = buffer.length % 2 === 0;

@@ -1,4 +1,4 @@
-import { type Files, readText } from "../files.ts";
+import { CONFIG_FILE, type Files, readText } from "../files.ts";
 import type { Json } from "../json.ts";
 import { type PytestConfigFile, pytestConfigFiles } from "../options/schema.ts";
 import { plainText } from "../shared/format.ts";
@@ -54,7 +54,8 @@ const MAX_DEPTH = 6;
 /** The test modules and conftest.py files under a folder. */
 export function findTestFiles(files: Files, folder = "", depth = 0): string[] {
   const names = files.list(folder).sort();
-  if (depth > MAX_DEPTH || names.includes("pyvenv.cfg")) return [];
+  const foreign = names.includes("pyvenv.cfg") || (depth > 0 && names.includes(CONFIG_FILE));
+  if (depth > MAX_DEPTH || foreign) return [];
   return names.flatMap((name) => {
     const path = folder === "" ? name : `${folder}/${name}`;
     if (/^(conftest|test_.*|.*_test)\.py$/.test(name)) return [path];

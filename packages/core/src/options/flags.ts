@@ -11,7 +11,10 @@ function splitSetting(setting: string, flag: string): [string, string] {
   return [setting.slice(0, equals), setting.slice(equals + 1)];
 }
 
-function fromFlag({ type, flag }: OptionInfo, value: unknown): unknown {
+function fromFlag({ type, flag, choices }: OptionInfo, value: unknown): unknown {
+  // Nx hands `--spark=4.0` over as the number 4.
+  if (typeof value === "number")
+    return choices?.find((choice) => Number(choice) === value) ?? String(value);
   const texts = [value].flat().map(String);
   if (type === "object")
     return Object.fromEntries(texts.map((setting) => splitSetting(setting, flag)));

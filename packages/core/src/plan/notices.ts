@@ -1,5 +1,5 @@
 import { findOuterPytestConfig } from "../detect/pytest.ts";
-import { readText, SUPPORT_FOLDER } from "../files.ts";
+import { decode, readText, SUPPORT_FOLDER } from "../files.ts";
 import { valueAt } from "../json.ts";
 import { lineAt } from "../shared/text.ts";
 import type { CommandSetup } from "../variants/variant.ts";
@@ -20,6 +20,20 @@ function hidingFixtures(path: string, code: string): string[] {
   });
 }
 
+function isPlainUtf8(bytes: Uint8Array = new Uint8Array()): boolean {
+  return Buffer.from(decode(bytes).text).equals(bytes);
+}
+
+function formatsOtherwise({ files, pyproject }: CommandSetup["project"]): boolean {
+  const ruffToml = readText(files, "ruff.toml") ?? readText(files, ".ruff.toml") ?? "";
+  const configured = ["black", "ruff"].map((tool) =>
+    valueAt(pyproject, ["tool", tool, "line-length"]),
+  );
+  return [...configured, /^line-length *= *(\d+)/m.exec(ruffToml)?.[1]].some(
+    (length) => Number(length ?? 88) !== 88,
+  );
+}
+
 /** What the user should know about how we fit into their project. */
 export function adoptionNotices(
   { options, project, computeOption }: CommandSetup,
@@ -27,7 +41,7 @@ export function adoptionNotices(
 ): string[] {
   const pytestSpark = project.requirements.find(({ name }) => name === "pytest-spark");
   const hasSparkOptions = Object.keys(project.pytestSparkOptions).length > 0;
-  const pyproject = project.files.read("pyproject.toml");
+
   const outer =
     project.hadTests && !project.pytestConfig ? findOuterPytestConfig(project.files) : undefined;
   const notices = [
@@ -40,10 +54,16 @@ export function adoptionNotices(
         (hasSparkOptions
           ? `, then delete spark_options from ${options.pytestConfig}: sparkConf takes its place.`
           : "."),
+    formatsOtherwise(project) &&
+      `Your formatter's line length is not our 88. Exclude the generated conftest.py and ${SUPPORT_FOLDER} from it, or sync will take its changes for your edits.`,
     computeOption !== "--compute" &&
       `The project has its own --compute option, so ours is ${computeOption}.`,
-    pyproject?.[0] === 0xef &&
-      "pyproject.toml starts with a byte-order mark, which Python's TOML reader rejects. Save it without one.",
+    ...[...new Set(["pyproject.toml", options.pytestConfig])]
+      .filter((path) => !isPlainUtf8(project.files.read(path)))
+      .map(
+        (path) =>
+          `Python's tools may not read ${path}. Save it as UTF-8 with no byte-order mark, and LF or CRLF line ends.`,
+      ),
     /find_namespace_packages\((?![^)]*(include|src|_spark_tests))/.test(
       readText(project.files, "setup.py") ?? "",
     ) &&

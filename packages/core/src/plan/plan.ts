@@ -54,6 +54,7 @@ function managedPaths(
       theirs("conftest.py") ? `${SUPPORT_FOLDER}/plugin.py` : "conftest.py",
     ],
     ["local/TESTING.md.hbs", theirs("TESTING.md") ? `${SUPPORT_FOLDER}/TESTING.md` : "TESTING.md"],
+    ["local/project/ruff.toml.hbs", `${SUPPORT_FOLDER}/ruff.toml`],
     ...options.variants.flatMap((variant) =>
       templatesUnder(templates, `${variant}/${SUPPORT_FOLDER}`, SUPPORT_FOLDER),
     ),
