@@ -104,6 +104,7 @@ export function readHistory(files: Files): History {
       history.shared.set(path, {
         entries: unique([...(earlier?.entries ?? []), ...entries]),
         created: unique([...(earlier?.created ?? []), ...created]),
+        runs: [...(earlier?.runs ?? []), entries],
       });
     }
   }

@@ -52,7 +52,7 @@ export function templateContext(setup: CommandSetup, python: string, managed: bo
       pythons.find((version) => overlaps(`==${version}.*`, project.python ?? "")) ?? pythons[0],
     has,
     managed,
-    commands,
+    commands: managed ? commands : { ...commands, sync: "" },
     computeOption,
     markers: markersOf(setup),
     conftest: {

@@ -11,6 +11,8 @@ export interface Additions {
   entries: Entry[];
   /** The tables, sections and lists that we made. The empty path stands for the file. */
   created: Path[];
+  /** After an interrupted sync, `entries` joins those of several runs. These are each run's own. */
+  runs?: Entry[][];
 }
 
 export interface Merged {
@@ -130,7 +132,8 @@ export function merge(
     if (minimal.text === text) return minimal;
     // Where nobody has edited around our entries, lay them out afresh, as a new project would have them.
     const bare = retract(format, text, ours, []);
-    const untouched = extend(file, format, bare, ours.entries).text === text;
+    const runs = ours.runs ?? [ours.entries];
+    const untouched = runs.some((entries) => extend(file, format, bare, entries).text === text);
     return untouched ? extend(file, format, bare, wanted) : minimal;
   });
 }
