@@ -7,7 +7,7 @@ import struct
 import pytest
 from pyspark.sql import types as T
 
-from _spark_tests.data import FixtureError, FixtureLoader
+from _spark_tests.data import FixtureError
 
 # Type, the value in a file, and the same value in SQL.
 CASES = [
@@ -41,8 +41,8 @@ DDL = ", ".join(f"c{i} {case[0]}" for i, case in enumerate(CASES))
 
 
 @pytest.fixture
-def load(spark, tmp_path):
-    return FixtureLoader(spark, tmp_path)
+def load(load_fixture, tmp_path):
+    return lambda name, schema=None: load_fixture(tmp_path / name, schema)
 
 
 @pytest.fixture
