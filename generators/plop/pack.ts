@@ -51,7 +51,11 @@ export default function pack(plop: NodePlopAPI, { dir }: PackConfig = {}): void 
           type: "list",
           name: option,
           message: `Which ${option}?`,
-          choices: () => scaffolds()[choices],
+
+          // A getter, since plop cannot match a command-line answer against a function.
+          get choices() {
+            return scaffolds()[choices];
+          },
         },
       ],
       actions: [

@@ -15,13 +15,17 @@ const RESERVED = new Set(
 );
 
 /** The import name and the folder of the example code. */
-export function examplePackage({ options, project }: Setup): { name: string; folder: string } {
-  // Examples must not end up in the wheel of a project that was there before us.
-  if (project.adopted)
-    return { name: "spark_examples", folder: `${options.testsDir}/spark_examples` };
+export function examplePackage({ options, has, project }: Setup): { name: string; folder: string } {
+  // `tecton test` imports each file by its path from the root, before pytest's `pythonpath` applies.
+  const fromRoot = has.tecton;
+  if (project.adopted) {
+    // Examples must not end up in the wheel of a project that was there before us.
+    const folder = `${options.testsDir}/spark_examples`;
+    return { name: fromRoot ? folder.replaceAll("/", ".") : "spark_examples", folder };
+  }
   const plain = project.name.replaceAll("-", "_");
   const name = RESERVED.has(plain) || /^\d/.test(plain) ? `my_${plain}` : plain;
-  return { name, folder: `src/${name}` };
+  return { name, folder: fromRoot ? name : `src/${name}` };
 }
 
 export function markersOf({ options }: Setup): string[] {

@@ -53,8 +53,13 @@ function pytestEntries(setup: Setup): Located[] {
   );
 }
 
-/** Keeps our package out of the wheel where setuptools is told to search the project's root. */
-function packagingEntries({ project }: Setup): Located[] {
+/** Keeps our package and examples out of the wheel where setuptools is told to search the project's root. */
+function packagingEntries({ options, project }: Setup): Located[] {
+  const tests = options.testsDir.replaceAll("/", ".");
+  const patterns = [
+    `${SUPPORT_FOLDER}*`,
+    ...(options.examples && !project.hadTests ? [tests, `${tests}.*`] : []),
+  ];
   const searches = [
     {
       file: PYPROJECT,
@@ -74,7 +79,7 @@ function packagingEntries({ project }: Setup): Located[] {
       const searchesRoot = where.length === 0 || where.includes(".") || where.includes("");
       const takesAll = include.length === 0 || include.includes("*");
       return searchesRoot && takesAll
-        ? [[file, { path: [...table, "exclude"], item: `${SUPPORT_FOLDER}*` }]]
+        ? patterns.map((item) => [file, { path: [...table, "exclude"], item }])
         : [];
     }),
   );
