@@ -27,7 +27,7 @@ const GENERATORS = [
   },
 ] as const;
 
-/** The plop pack: `await plop.load("create-spark-tests/plop")` adds `spark-test` and `spark-data`. */
+/** The plop pack: `await plop.load("create-spark-tests/dist/plop.js")` adds `spark-test` and `spark-data`. */
 export default function pack(plop: NodePlopAPI, { dir }: PackConfig = {}): void {
   const root =
     dir === undefined

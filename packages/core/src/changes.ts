@@ -24,13 +24,24 @@ async function compareManaged(
   history: History,
   result: Comparison,
 ): Promise<void> {
-  const wanted = new Map<string, string | undefined>();
-  for (const path of history.managed.keys())
-    if (!plan.shared.has(path)) wanted.set(path, undefined);
-  for (const { path, content } of plan.managed) wanted.set(path, await content());
-  for (const [path, content] of [...wanted].sort(([left], [right]) => (left < right ? -1 : 1))) {
+  const planned = new Map(plan.managed.map(({ path, content }) => [path, content]));
+  const dropped = [...history.managed.keys()].filter(
+    (path) => !planned.has(path) && !plan.shared.has(path),
+  );
+  const last = history.manifest;
+  for (const path of [...planned.keys(), ...dropped].sort()) {
     const before = files.read(path);
     const current = before && digest(before);
+    // The same inputs give the same file, so a check need not load the renderer and the formatters.
+    if (
+      last?.inputsDigest === plan.inputsDigest &&
+      planned.has(path) &&
+      current === last.managed[path]
+    ) {
+      if (current !== undefined) result.managed[path] = current;
+      continue;
+    }
+    const content = await planned.get(path)?.();
     if (content !== undefined) result.managed[path] = digest(content);
     if (current === result.managed[path] || (content === undefined && !history.managed.has(path)))
       continue;

@@ -106,12 +106,19 @@ async function generate(
     formatVersion: FORMAT_VERSION,
     generator: { version: generator.version, source: generator.source },
     configDigest: digest(config),
+    inputsDigest: plan.inputsDigest,
     options,
     origin: { name, adopted, described, hadTests, layout },
     ...records,
   };
   // The user taking over an entry of ours, as with a tighter pin, is no reason to write anything.
-  const settled = sameJson({ ...history.manifest, shared: {} }, { ...manifest, shared: {} });
+  // Nor are new inputs that give the same files.
+  const essentials = (of: Manifest | undefined): object => ({
+    ...of,
+    shared: undefined,
+    inputsDigest: undefined,
+  });
+  const settled = sameJson(essentials(history.manifest), essentials(manifest));
   if (changes.length === 0 && settled && history.unfinished.length === 0)
     return { options, plan, changes, conflicts: [], stranded };
   const after = Buffer.from(await formatFile(MANIFEST_FILE, JSON.stringify(manifest)));

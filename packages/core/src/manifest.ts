@@ -14,6 +14,7 @@ const manifestSchema = z.object({
   /** The generator's version, and the npm package spec that installs it. */
   generator: z.object({ version: z.string(), source: z.string().regex(/^[^\p{Cc}]+$/u) }),
   configDigest: z.string(),
+  inputsDigest: z.string().optional(),
   /** The options of that run. With them, a conflict can show the edit alone. */
   options: z.unknown().optional(),
   /** What the project was like before our first run, which cannot be detected again. */

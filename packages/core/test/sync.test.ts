@@ -76,6 +76,16 @@ describe("a managed file", () => {
     });
   });
 
+  test("follows a change of template in the same version", async () => {
+    const project = await created();
+    const templates = new Map([
+      ...generator.templates,
+      ["local/_spark_tests/__init__.py", "NEW = 1\n"],
+    ]);
+    await project.sync(undefined, false, { ...generator, templates });
+    expect(project.text("_spark_tests/__init__.py")).toBe("NEW = 1\n");
+  });
+
   test("that was deleted comes back", async () => {
     const project = await created();
     project.bytes.delete("conftest.py");

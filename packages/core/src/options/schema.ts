@@ -144,10 +144,10 @@ export const optionsSchema = z.strictObject({
     .default(false)
     .meta({ description: "Keep the JVM running between pytest runs." }),
   shortcuts: z.boolean().default(true).meta({
-    description: "Use our speed-ups. Off, the tests run on stock PySpark.",
+    description: "Use our speed-ups on top of stock PySpark.",
   }),
   examples: z.boolean().default(true).meta({
-    description: "Write example code, tests and data, once.",
+    description: "Write example code, tests and data.",
     detected: "is off in a project that has tests",
   }),
   ci: z.enum(["none", "github"]).default("none").meta({

@@ -1,5 +1,5 @@
 import type { Project } from "../detect/project.ts";
-import { readText, SCHEMA_FILE, SUPPORT_FOLDER, WORKFLOW_FILE } from "../files.ts";
+import { digest, readText, SCHEMA_FILE, SUPPORT_FOLDER, WORKFLOW_FILE } from "../files.ts";
 import { configJsonSchema } from "../options/describe.ts";
 import { refuseImpossible, setupFor } from "../options/resolve.ts";
 import type { Options } from "../options/schema.ts";
@@ -34,10 +34,22 @@ export interface Plan {
   dependencies: Dependencies;
   context: TemplateContext;
   managed: PlannedFile[];
+  /** A digest of all that the managed files are made from. */
+  inputsDigest: string;
   /** The user's files, by template. */
   seeded: Map<string, PlannedFile>;
   shared: Map<string, Entry[]>;
   notices: string[];
+}
+
+const schema = JSON.stringify(configJsonSchema());
+
+const templateDigests = new WeakMap<Templates, string>();
+
+function templatesDigest(templates: Templates): string {
+  const known = templateDigests.get(templates) ?? digest([...templates].flat().join("\0"));
+  templateDigests.set(templates, known);
+  return known;
 }
 
 const FRAMES = ["local/conftest.py.hbs", "local/TESTING.md.hbs"];
@@ -135,7 +147,7 @@ export function planProject(
   if (managed)
     managedFiles.push({
       path: SCHEMA_FILE,
-      content: () => formatFile(SCHEMA_FILE, JSON.stringify(configJsonSchema())),
+      content: () => formatFile(SCHEMA_FILE, schema),
     });
   const seeded = new Map(
     seededPaths(setup, templates).map(([template, path]) => [
@@ -156,6 +168,9 @@ export function planProject(
     dependencies,
     context,
     managed: managedFiles,
+    inputsDigest: digest(
+      JSON.stringify([generator.version, templatesDigest(templates), schema, context, paths]),
+    ),
     seeded,
     shared: planSharedEntries(setup, dependencies, hook),
     notices: [

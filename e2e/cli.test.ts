@@ -1,0 +1,164 @@
+import { execFileSync } from "node:child_process";
+import { cpSync, existsSync, readdirSync } from "node:fs";
+import { dirname, delimiter, join } from "node:path";
+import { describe, expect, test } from "vitest";
+import {
+  answer,
+  check,
+  cli,
+  createProject,
+  installedPackage,
+  KEYS,
+  Project,
+  REPO,
+  SPARK_TESTS_CACHE,
+  startInTerminal,
+  tempFolder,
+  tool,
+} from "./harness/index.ts";
+
+const configOf = (project: Project): unknown => JSON.parse(project.read("spark-tests.json"));
+
+test.each([
+  [["--variant", "detla"], 'Choose from "local", "delta", "databricks"'],
+  [["--spark", "3.4"], 'Choose from "3.5", "4.0", "4.1", "4.2", "4.3"'],
+  [["--variant", "delta", "--spark", "4.3"], "Choose from Spark 3.5, 4.0, 4.1, 4.2"],
+  [["--instaler", "uv"], "Did you mean --installer?"],
+  [["--tests-dir", "../tests"], "inside the project"],
+  [["second-folder"], "too many arguments"],
+])("%j exits 2 with the valid choices, and writes nothing", async (flags, message) => {
+  const cwd = tempFolder();
+  const { code, output } = await cli(["project", ...flags], { cwd });
+  expect(output).toContain(message);
+  expect(output).not.toMatch(/^\s+at /m);
+  expect([code, readdirSync(cwd)]).toEqual([2, []]);
+});
+
+test("--dry-run lists the files, and writes nothing", async () => {
+  const cwd = tempFolder();
+  const { code, output } = await cli(["project", "--dry-run"], { cwd });
+  expect(output).toContain("create  conftest.py");
+  expect([code, readdirSync(cwd)]).toEqual([0, []]);
+});
+
+test("npm create prints a line for each file, and a command that gives the same bytes", async () => {
+  const { folder, tarball } = await installedPackage();
+  const project = new Project(join(tempFolder(), "it's mine"));
+  const flags = [
+    "--variant",
+    "delta",
+    "--no-shortcuts",
+    "--spark-conf",
+    `spark.app.note=$HOME "a" 'b'`,
+    "--tests-dir",
+    "my tests",
+  ];
+  const output = await check(
+    "npm",
+    ["create", "--offline", "spark-tests", project.dir, "--", ...flags],
+    { cwd: folder },
+  );
+  const files = project.contents();
+  expect(output.match(/(?<=^create {2}).*/gm)?.sort()).toEqual(Object.keys(files));
+
+  const replay = /again\n {2}(.*)/.exec(output)?.[1] ?? "";
+  expect(replay).toContain(`file:${tarball}`);
+  project.remove(".");
+  await check("sh", ["-c", replay], {
+    cwd: tempFolder(),
+    env: { npm_config_cache: tempFolder(), npm_config_offline: "true" },
+  });
+  expect(project.contents()).toEqual(files);
+});
+
+test("a git URL installs the package, and the project's commands name that commit", async () => {
+  const repository = tempFolder();
+  const tracked = execFileSync(
+    "git",
+    ["ls-files", "-z", "--cached", "--others", "--exclude-standard"],
+    { cwd: REPO, encoding: "utf8" },
+  );
+  for (const path of tracked.split("\0").filter((name) => name && existsSync(join(REPO, name))))
+    cpSync(join(REPO, path), join(repository, path));
+  const git = (...args: string[]) =>
+    check("git", ["-c", "user.name=test", "-c", "user.email=test@example.com", ...args], {
+      cwd: repository,
+    });
+  await git("init");
+  await git("add", ".");
+  await git("commit", "--message", "Copy the checkout");
+  const commit = (await git("rev-parse", "HEAD")).trim();
+
+  const project = new Project(tempFolder());
+  const url = `git+file://${repository}`;
+  await check("npx", ["--yes", "--prefer-offline", url, ".", "--ci", "github"], {
+    cwd: project.dir,
+  });
+  for (const path of ["TESTING.md", ".github/workflows/spark-tests.yml"])
+    expect(project.read(path)).toContain(`npx --yes ${url}#${commit} sync`);
+  expect((await project.cli(["sync", "--check"])).code).toBe(0);
+});
+
+describe("on a terminal", () => {
+  const { enter, down, space, interrupt } = KEYS;
+
+  test("the answers become the config, and an impossible Spark line is not offered", async () => {
+    const cwd = tempFolder();
+    const terminal = startInTerminal((await installedPackage()).bin, ["--java", "pip"], { cwd });
+    await answer(terminal, [
+      ["Which folder?", `orders${enter}`],
+      ["(--variant)", space + enter],
+      ["(--spark)", down + enter],
+      ["(--installer)", down + enter],
+      ["(--ci)", down + enter],
+      ["(--run)", `n${enter}`],
+    ]);
+    const { code, output } = await terminal.done;
+    expect(code, output).toBe(0);
+    expect(output).not.toContain("(--java)");
+    // Below 4.2, the list wraps round to 3.5, since Delta rules 4.3 out.
+    expect(configOf(new Project(join(cwd, "orders")))).toMatchObject({
+      variants: ["delta"],
+      spark: "3.5",
+      installer: "poetry",
+      java: "pip",
+      ci: "github",
+    });
+  });
+
+  test("Ctrl-C writes nothing", async () => {
+    const cwd = tempFolder();
+    const terminal = startInTerminal((await installedPackage()).bin, ["."], { cwd });
+    await answer(terminal, [["(--variant)", interrupt]]);
+    const { code, output } = await terminal.done;
+    expect(output).toContain("Cancelled.");
+    expect([code, readdirSync(cwd)]).toEqual([1, []]);
+  });
+
+  test("add asks for what is missing", async () => {
+    const project = await createProject();
+    const terminal = startInTerminal((await installedPackage()).bin, ["add", "test"], {
+      cwd: project.path("tests"),
+    });
+    await answer(terminal, [
+      ["Name?", `Daily Totals${enter}`],
+      ["Which kind?", down + enter],
+    ]);
+    expect((await terminal.done).code).toBe(0);
+    expect(project.read("tests/test_daily_totals.py")).toContain("def test_daily_totals(spark):");
+    expect(project.read("tests/test_daily_totals.py")).toContain("spark.sql(");
+  });
+});
+
+test("--run installs a Delta project with uv, and its tests pass", async () => {
+  const project = new Project(join(tempFolder(), "my-pipeline"));
+  const env = {
+    SPARK_TESTS_CACHE,
+    PATH: [dirname(await tool("uv")), process.env.PATH].join(delimiter),
+  };
+  const { code, output } = await cli([project.dir, "--variant", "delta", "--run"], { env });
+  expect(code, output).toBe(0);
+  expect(output).toContain("[2/3] uv run pytest --spark-prepare");
+  expect(output).toMatch(/collected ([1-9]\d*) items.*= \1 passed in/s);
+  expect((await project.cli(["sync", "--check"])).code).toBe(0);
+});
