@@ -6,6 +6,7 @@ import type { Options } from "@spark-tests/core/options/schema";
 import { type Generator, planProject } from "@spark-tests/core/plan/plan";
 import { type VariantName, variantNames, variants } from "@spark-tests/core/variants/index";
 import inquirer from "inquirer";
+import { homedir } from "node:os";
 
 export async function askFolder(): Promise<string> {
   const { dir } = await inquirer.prompt<{ dir: string }>({
@@ -14,7 +15,8 @@ export async function askFolder(): Promise<string> {
     message: "Which folder? (. for this one)",
     default: "my-pipeline",
   });
-  return dir.trim();
+  // No shell stands between the prompt and us to expand it.
+  return dir.trim().replace(/^~(?=$|[\\/])/, () => homedir());
 }
 
 export async function askToRun(): Promise<boolean> {

@@ -1,4 +1,5 @@
 import { RunError } from "@spark-tests/core/errors";
+import { poetryLockArguments } from "@spark-tests/core/plan/commands";
 import { defaultGroups } from "@spark-tests/core/plan/dependencies";
 import type { Plan } from "@spark-tests/core/plan/plan";
 import { shellCommand } from "@spark-tests/core/render/literals";
@@ -49,7 +50,7 @@ function commandsFor(root: string, plan: Plan): { install: Command[]; pytest: Co
       );
     return {
       install: [
-        ["poetry", "lock"],
+        ["poetry", ...poetryLockArguments(plan.setup)],
         ["poetry", "install"],
       ],
       pytest: ["poetry", "run", "pytest"],

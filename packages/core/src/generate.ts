@@ -134,9 +134,13 @@ export async function create(
   generator: Generator,
   force = false,
 ): Promise<Outcome> {
+  const { project, configured } = folder;
+  // A setting given now joins the earlier ones, rather than replacing them all.
+  const sparkConf = { ...(configured.sparkConf ?? project.pytestSparkOptions), ...given.sparkConf };
+  const options = given.sparkConf ? { ...given, sparkConf } : given;
   const config = folder.config
-    ? editConfig(folder.config, given)
-    : await newConfig(withDefaults(given, folder.project));
+    ? editConfig(folder.config, options)
+    : await newConfig(withDefaults(options, project));
   return generate(folder, config, generator, force);
 }
 

@@ -23,6 +23,11 @@ test.each<[string, Tree, Partial<Options>]>([
     { ...pyproject('[build-system]\nbuild-backend = "hatchling.build"'), "uv.lock": "" },
     { installer: "uv" },
   ],
+  [
+    "a uv workspace above it",
+    { ...pyproject("[build-system]"), "../../pyproject.toml": "[tool.uv.workspace]" },
+    { installer: "uv" },
+  ],
   ["Poetry 1", poetry('pyspark = "~3.5.1"'), { installer: "poetry", spark: "3.5" }],
   [
     "Poetry 2",
@@ -224,4 +229,26 @@ test("a fixture that wraps ours gets no notice", async () => {
   expect(
     await notices({ "tests/conftest.py": "@pytest.fixture\ndef spark(spark):\n  return spark\n" }),
   ).toBe("");
+});
+
+test("--spark-conf adds to pytest-spark's settings, and to the config's", async () => {
+  const project = await created(
+    { sparkConf: { b: "2" } },
+    { "pytest.ini": "[pytest]\nspark_options = a: 1\n" },
+  );
+  expect((await project.create({ sparkConf: { c: "3" } })).options.sparkConf).toEqual({
+    a: "1",
+    b: "2",
+    c: "3",
+  });
+});
+
+test.each([
+  ["2.0", "poetry lock --no-update && poetry install"],
+  ["2.1", "poetry lock && poetry install"],
+])("a poetry.lock of format %s keeps its versions", async (format, command) => {
+  const { plan } = await new MemoryProject({
+    "poetry.lock": `lock-version = "${format}"\n`,
+  }).create();
+  expect(plan.setup.commands.install).toBe(command);
 });

@@ -73,7 +73,12 @@ function findInstaller(
     backend.startsWith("poetry")
   )
     return "poetry";
-  return valueAt(pyproject, ["tool", "uv"]) || backend === "uv_build" ? "uv" : otherwise;
+  const inUvWorkspace = ["../", "../../"].some((up) =>
+    readText(files, `${up}pyproject.toml`)?.includes("[tool.uv.workspace]"),
+  );
+  return valueAt(pyproject, ["tool", "uv"]) || backend === "uv_build" || inUvWorkspace
+    ? "uv"
+    : otherwise;
 }
 
 function findTestsDir(testpaths: string[], tests: string[], files: Files): string {

@@ -1,3 +1,4 @@
+import { readText } from "../files.ts";
 import { shellCommand } from "../render/literals.ts";
 import { variants } from "../variants/index.ts";
 import type { CommandSetup, Setup } from "../variants/variant.ts";
@@ -7,6 +8,14 @@ export const VENV_PYTHON = ".venv/bin/python";
 
 export function generatorCommand(source: string): string {
   return shellCommand(["npx", "--yes", source]);
+}
+
+/** Poetry will not install from a lock that predates our additions. Unless told, Poetry 1 upgrades all. */
+export function poetryLockArguments({ project }: Setup): string[] {
+  const byPoetry1 = /^lock-version = "(1\.\d|2\.0)"/m.test(
+    readText(project.files, "poetry.lock") ?? "",
+  );
+  return byPoetry1 ? ["lock", "--no-update"] : ["lock"];
 }
 
 /** The commands for this project's installer, with the generator taken from `source`. */
@@ -32,8 +41,10 @@ export function planCommands(
   ];
   const byInstaller = {
     uv: { install: "uv sync", pytest: "uv run pytest" },
-    // Poetry refuses to install from a lock file that predates our additions.
-    poetry: { install: "poetry lock && poetry install", pytest: "poetry run pytest" },
+    poetry: {
+      install: `poetry ${poetryLockArguments(setup).join(" ")} && poetry install`,
+      pytest: "poetry run pytest",
+    },
     pip: { install: pipInstall.join(" && "), pytest: `${VENV_PYTHON} -m pytest` },
   };
   const generator = generatorCommand(source);

@@ -40,7 +40,7 @@ jobs:
           key: poetry-${{ runner.os }}-${{ hashFiles('pyproject.toml', 'poetry.lock', '**/*requirements*.txt') }}
       - name: Install
         run: |
-          poetry lock && poetry install
+          poetry install
 
       - name: Cache jars and the JVM's class archive
         uses: actions/cache@v4
