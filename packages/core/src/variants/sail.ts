@@ -1,6 +1,29 @@
-import type { Variant } from "./variant.ts";
+import type { Requirement, Variant } from "./variant.ts";
+
+/** What the `connect` extra adds to PySpark, beyond pandas and pyarrow. */
+const CLIENT_PACKAGES = ["grpcio", "grpcio-status", "googleapis-common-protos", "zstandard"];
 
 export const sail: Variant = {
   summary: "a quick first pass on Sail, with no Java",
-  requirements: () => [{ name: "pysail", version: "~=0.7.2" }],
+
+  requirements: ({ project }) => {
+    // A pyspark requirement of the user's own stays as it is, so it cannot be given the extra.
+    const theirs = project.requirements.some(({ name }) => name === "pyspark");
+    const client: Requirement[] = theirs
+      ? CLIENT_PACKAGES.map((name) => ({ name }))
+      : [{ name: "pyspark", extras: ["connect"] }];
+    return [{ name: "pysail", version: "~=0.7.2" }, ...client].map((requirement) => ({
+      ...requirement,
+      group: "local",
+    }));
+  },
+
+  conftest: {
+    imports: ["from _spark_tests.compute.sail import SailCompute"],
+    computes: ["SailCompute"],
+  },
+
+  nextSteps: ({ commands, computeOption }) => [
+    { command: `${commands.pytest} ${computeOption}=sail`, purpose: "a quick pass with no Java" },
+  ],
 };

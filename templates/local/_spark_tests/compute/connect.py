@@ -3,51 +3,75 @@
 from __future__ import annotations
 
 import os
+import re
 from typing import TYPE_CHECKING
+from urllib.parse import unquote
 
 from _spark_tests import preflight
-from _spark_tests.compute.base import Compute
-from _spark_tests.rollback import public_api
+from _spark_tests.compute.remote import RemoteCompute, client_version, reason
+from _spark_tests.internals import connect_hooks
 
 if TYPE_CHECKING:
     from collections.abc import Iterable, Iterator
 
     from pyspark.sql import SparkSession
 
-    from _spark_tests.rollback.changes import Tracker
+    from _spark_tests.runtime import Runtime
+
+ADDRESS = re.compile(r"sc://((?:[\w.-]+|\[[\da-fA-F:.]+\])(?::\d+)?)(?:/(?:;.*)?)?")
+SENSITIVE = re.compile("token|secret|password|auth|key", re.IGNORECASE)
+WAIT_LONGER = "--spark-connect-timeout SECONDS waits longer."
 
 
-class ConnectCompute(Compute):
+class Address:
+    """A connection string. It may hold a token, so only its host is ever shown."""
+
+    def __init__(self, url: str) -> None:
+        self.url = url
+        match = ADDRESS.fullmatch(url)
+        self.host = match[1] if match else None
+        pairs = (part.partition("=") for part in url.split(";")[1:])
+        self.parameters = {name: unquote(value) for name, _, value in pairs}
+
+    def secrets(self) -> list[str]:
+        sensitive = [v for k, v in self.parameters.items() if SENSITIVE.search(k)]
+        return [self.url.partition(";")[2], *sensitive]
+
+    def check(self) -> preflight.Check:
+        return preflight.Check(
+            "SPARK_REMOTE",
+            self.host or ("text of another form" if self.url else "none"),
+            "sc://HOST:PORT, or sc://HOST:PORT/;token=TOKEN",
+            ok=self.host is not None,
+            fix="Set SPARK_REMOTE to the address of a Spark Connect server.",
+        )
+
+
+class ConnectCompute(RemoteCompute):
     name = "connect"
 
+    def __init__(self, runtime: Runtime) -> None:
+        super().__init__(runtime)
+        self._address = Address(os.environ.get("SPARK_REMOTE", ""))
+
     def describe(self) -> str:
-        return "connect"
+        where = f"at {self._address.host}" if self._address.host else "(no address)"
+        version = client_version()
+        return f"connect {where}" + (f", PySpark {version}" if version else "")
 
     def checks(self) -> Iterator[preflight.Check]:
-        present = "SPARK_REMOTE" in os.environ
-        found = "an address" if present else "none"
-        fix = "Set it to sc://HOST:PORT."
-        yield preflight.Check("SPARK_REMOTE", found, "an address", present, fix)
+        yield self.client_check()
+        yield self._address.check()
 
-    def start(self) -> SparkSession:
-        from pyspark.sql import SparkSession
+    def connect(self) -> SparkSession:
+        return connect_hooks.new_session(self._address.url)
 
-        preflight.enforce(self.checks())
-        return SparkSession.builder.getOrCreate()
+    def explain(self, error: Exception) -> str:
+        return (
+            f"Spark Connect at {self._address.host}: {reason(error)}.\n"
+            "  Fix: Check SPARK_REMOTE, and that the server is running. "
+            f"{WAIT_LONGER}"
+        )
 
-    def trackers(self, session: SparkSession) -> Iterable[Tracker]:
-        return public_api.session_trackers(session)
-
-    def errors(self) -> Iterable[type[Exception]]:
-        from pyspark.errors import PySparkException
-
-        return [PySparkException]
-
-    def is_alive(self, session: SparkSession) -> bool:
-        return not getattr(session, "is_stopped", False)
-
-    def stop(self, session: SparkSession) -> None:
-        session.stop()
-
-    def close(self) -> None:
-        return
+    def secrets(self) -> Iterable[str]:
+        return self._address.secrets()

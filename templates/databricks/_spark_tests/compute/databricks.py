@@ -1,0 +1,183 @@
+"""A Databricks cluster or serverless compute, through Databricks Connect."""
+
+from __future__ import annotations
+
+import os
+import re
+from typing import TYPE_CHECKING, Any, cast
+
+from _spark_tests import preflight
+from _spark_tests.compute.connect import WAIT_LONGER, Address
+from _spark_tests.compute.deadline import NoAnswer
+from _spark_tests.compute.remote import RemoteCompute, reason
+from _spark_tests.databricks import install
+from _spark_tests.databricks.workspace import CLUSTER, SERVERLESS, Workspace
+from _spark_tests.internals import untyped
+
+if TYPE_CHECKING:
+    from collections.abc import Iterable, Iterator
+
+    import pytest
+    from pyspark.sql import SparkSession
+
+    from _spark_tests.runtime import Runtime
+
+USABLE_STATES = ("RUNNING", "RESIZING")
+OLDER_CLIENT = (
+    'Use a newer runtime, or set "databricksConnect" in spark-tests.json to a line '
+    "no newer than the runtime, then sync and install again."
+)
+SIGN_IN = (
+    "Sign in again with `databricks auth login`, or check the token and its "
+    "permission to use this compute."
+)
+# The first pattern that matches an error's class and text gives the fix.
+FIXES = {
+    r"unsupported (combination|with serverless)": OLDER_CLIENT,
+    r"unauthenticated|permission_?denied|credentials|\bauth\b|access token": SIGN_IN,
+    r"ResourceDoesNotExist|NotFound|does not exist": "Check the cluster's id.",
+    r"serverless_compute_id": f'Set {SERVERLESS} to "auto".',
+}
+
+
+class Unusable(Exception):
+    """The workspace answers, but its compute cannot run the tests."""
+
+    def __init__(self, problem: str, fix: str) -> None:
+        super().__init__(problem)
+        self.fix = fix
+
+
+class DatabricksCompute(RemoteCompute):
+    name = "databricks"
+    lost_message = "The Databricks session expired, or its compute stopped,"
+
+    def __init__(self, runtime: Runtime) -> None:
+        super().__init__(runtime)
+        self._workspace = Workspace(runtime.options.databricks_profile, runtime.patch)
+        url = os.environ.get("SPARK_REMOTE")
+        self._address = Address(url) if url else None
+        self._config: Any = None
+        self._dbutils: Any = None
+
+    @classmethod
+    def add_options(cls, group: pytest.OptionGroup) -> None:
+        group.addoption(
+            "--databricks-profile",
+            metavar="NAME",
+            help="the profile of ~/.databrickscfg to use; it beats SPARK_REMOTE",
+        )
+
+    @classmethod
+    def is_default(cls) -> bool:
+        return preflight.installed(install.CLIENT) is not None
+
+    @property
+    def _host(self) -> str | None:
+        return self._address.host if self._address else self._workspace.host
+
+    def describe(self) -> str:
+        compute = "from SPARK_REMOTE" if self._address else self._workspace.compute
+        where = f"{compute} at {self._host}" if self._host else "(no workspace named)"
+        client = preflight.installed(install.CLIENT) or "(not installed)"
+        return f"databricks {where}, Databricks Connect {client}"
+
+    def checks(self) -> Iterator[preflight.Check]:
+        yield from install.client_checks()
+        yield self._address.check() if self._address else self._workspace.check()
+
+    def load_client(self) -> None:
+        untyped("databricks.connect")
+
+    def connect(self) -> SparkSession:
+        builder = untyped("databricks.connect").DatabricksSession.builder
+        if self._address:
+            session = builder.remote(self._address.url).create()
+            _check_runtime(session)
+            return cast("SparkSession", session)
+        config = self._sdk_config()
+        self._choose_compute(config)
+        if config.cluster_id:
+            _check_running(config)
+        session = builder.sdkConfig(config).validateSession(True).create()
+        return cast("SparkSession", session)
+
+    def workspace_dbutils(self) -> Any:
+        """The SDK's dbutils, which needs the workspace but no Spark session."""
+        if self._dbutils is None:
+            config = self.reach(self._sdk_config)
+            self._dbutils = untyped("databricks.sdk.dbutils").RemoteDbUtils(config)
+        return self._dbutils
+
+    def _sdk_config(self) -> Any:
+        """The SDK's Config for the workspace. Making it signs in."""
+        if self._config is None:
+            named: dict[str, str | None] = {}
+            if self._address:
+                named = {
+                    "host": f"https://{self._address.host}",
+                    "token": self._address.parameters.get("token"),
+                }
+            self._config = untyped("databricks.sdk.core").Config(**named)
+        return self._config
+
+    def _choose_compute(self, config: Any) -> None:
+        if config.cluster_id and config.serverless_compute_id:
+            from_shell = [name for name in (CLUSTER, SERVERLESS) if os.getenv(name)]
+            if len(from_shell) != 1:
+                raise Unusable(
+                    f"both cluster {config.cluster_id} and serverless are named",
+                    f"Keep one of {CLUSTER} and {SERVERLESS}, or of their profile keys.",
+                )
+            # The environment beats the profile.
+            loser = "serverless_compute_id" if CLUSTER in from_shell else "cluster_id"
+            del config.as_dict()[loser]
+        elif not config.cluster_id and not config.serverless_compute_id:
+            config.serverless_compute_id = "auto"
+            self.runtime.report.warn(
+                "No compute is named, so this run falls back to serverless. To choose, "
+                f"set {CLUSTER}, or {SERVERLESS}=auto."
+            )
+
+    def explain(self, error: Exception) -> str:
+        text = re.split(r"\.? (?:Config|Env): ", reason(error))[0]
+        fix = f"Check the address, your network or VPN, and the compute. {WAIT_LONGER}"
+        if isinstance(error, Unusable):
+            fix = error.fix
+        elif not isinstance(error, NoAnswer):
+            clues = f"{type(error).__name__} {text}"
+            fixes = (f for p, f in FIXES.items() if re.search(p, clues, re.IGNORECASE))
+            fix = next(fixes, fix)
+        return f"Databricks at {self._host}: {text}.\n  Fix: {fix}"
+
+    def secrets(self) -> Iterable[str]:
+        yield from self._workspace.secrets()
+        if self._address:
+            yield from self._address.secrets()
+
+
+def _check_running(config: Any) -> None:
+    """The client would wait for a stopped cluster, for many minutes."""
+    clusters = untyped("databricks.sdk").WorkspaceClient(config=config).clusters
+    state = clusters.get(config.cluster_id).state
+    if state is not None and state.value not in USABLE_STATES:
+        raise Unusable(
+            f"cluster {config.cluster_id} is {state.value}",
+            f"Run `databricks clusters start {config.cluster_id}`, and try again "
+            "once it is running.",
+        )
+
+
+def _check_runtime(session: Any) -> None:
+    """The client makes this check itself, except with a connection string."""
+    if not hasattr(session.client, "server_version"):
+        return
+    runtime = session.client.server_version().dbr_version or ""
+    client = preflight.installed(install.CLIENT) or "0.0"
+    if match := re.search(r"(\d+)(?:\.(\d+))?\.x", runtime):
+        line = tuple(int(part) for part in match.groups() if part)
+        if line < preflight.line_of(client)[: len(line)]:
+            raise Unusable(
+                f"Databricks Runtime {match[0]} is older than the client, {client}",
+                OLDER_CLIENT,
+            )

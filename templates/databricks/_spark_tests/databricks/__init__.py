@@ -1,0 +1,1 @@
+"""The Databricks variant: its environments, stand-in modules and dbutils."""

@@ -1,0 +1,172 @@
+"""Stand-ins for the modules through which Databricks code finds spark and dbutils.
+
+The real `databricks.sdk.runtime` signs in and connects as it is imported.
+"""
+
+from __future__ import annotations
+
+import sys
+from importlib.abc import Loader, MetaPathFinder
+from importlib.machinery import ModuleSpec, PathFinder
+from typing import TYPE_CHECKING, Any
+
+import wrapt
+
+from _spark_tests.databricks.install import CLIENT
+from _spark_tests.internals import early_columns, untyped
+from _spark_tests.lazy_session import LazySession, shared_session
+from _spark_tests.preflight import installed
+
+if TYPE_CHECKING:
+    from collections.abc import Callable, Mapping, Sequence
+    from types import ModuleType
+
+    from pyspark.sql import DataFrame, SparkSession
+
+    from _spark_tests.databricks.dbutils import DBUtils
+    from _spark_tests.runtime import Runtime
+
+    Names = dict[str, object]
+
+
+class StandIns(MetaPathFinder, Loader):
+    """Imports the given modules from functions that return their names."""
+
+    def __init__(self, modules: Mapping[str, Callable[[], Names]]) -> None:
+        self._modules = modules
+
+    def find_spec(
+        self, name: str, path: Sequence[str] | None, target: ModuleType | None = None
+    ) -> ModuleSpec | None:
+        if name not in self._modules:
+            return None
+        spec = ModuleSpec(name, self, is_package=True)
+        if real := PathFinder.find_spec(name, path):
+            # Its submodules stay importable.
+            spec.submodule_search_locations = real.submodule_search_locations
+        return spec
+
+    def exec_module(self, module: ModuleType) -> None:
+        vars(module).update(self._modules[module.__name__]())
+
+
+def install(runtime: Runtime, dbutils: DBUtils) -> None:
+    def get_dbutils(spark: object = None) -> DBUtils:
+        return dbutils
+
+    replaced: dict[str, Callable[[], Names]] = {
+        "databricks.sdk.runtime": lambda: _runtime_names(runtime, dbutils),
+        "pyspark.dbutils": lambda: {"DBUtils": get_dbutils},
+    }
+    if installed(CLIENT):
+        wrapt.register_post_import_hook(
+            lambda module: _redirect_client(runtime, module), "databricks.connect"
+        )
+    else:
+        replaced["databricks.connect"] = lambda: _client_names(runtime)
+    # Asked last, so only where no SDK is installed.
+    parents = StandIns({"databricks": dict, "databricks.sdk": _missing_sdk})
+    finders = [StandIns(replaced), parents]
+    sys.meta_path.insert(0, finders[0])
+    sys.meta_path.append(finders[1])
+
+    def uninstall() -> None:
+        sys.meta_path[:] = [each for each in sys.meta_path if each not in finders]
+        for name in replaced:
+            sys.modules.pop(name, None)
+
+    runtime.config.add_cleanup(uninstall)
+
+
+def _missing_sdk() -> Names:
+    def refuse(name: str) -> object:
+        if name[0].isupper():
+            raise ImportError(
+                f"databricks.sdk.{name} needs the Databricks SDK. Add databricks-sdk "
+                "to the project's dependencies."
+            )
+        raise AttributeError(name)
+
+    return {"__getattr__": refuse}
+
+
+def _redirect_client(runtime: Runtime, module: Any) -> None:
+    if not runtime.closed:
+        builder = module.DatabricksSession.Builder
+        runtime.patch.setattr(builder, "getOrCreate", lambda _: shared_session(runtime))
+
+
+def _client_names(runtime: Runtime) -> Names:
+    class Settings:
+        """Takes each call that sets up a connection, since none is made."""
+
+        def _ignore(self, *args: object, **kwargs: object) -> Settings:
+            return self
+
+    class DatabricksEnv(Settings):
+        withDependencies = withAutoDependencies = Settings._ignore
+
+    class Builder(Settings):
+        remote = host = token = profile = sdkConfig = Settings._ignore
+        clusterId = serverless = withEnvironment = validateSession = Settings._ignore
+        header = headers = userAgent = Settings._ignore
+
+        def getOrCreate(self) -> SparkSession:
+            return shared_session(runtime)
+
+        create = getOrCreate
+
+    early_columns.start_spark_for(runtime)
+    session = type("DatabricksSession", (), {"Builder": Builder, "builder": Builder()})
+    return {"DatabricksSession": session, "DatabricksEnv": DatabricksEnv}
+
+
+class _Lazy:
+    """A global of a notebook that needs the JVM, looked up when it is used."""
+
+    def __init__(self, get: Callable[[], object]) -> None:
+        self._get = get
+
+    def __getattr__(self, name: str) -> object:
+        if name.startswith(("__", "_pytest", "pytest", "_fixture")):
+            raise AttributeError(name)
+        return getattr(self._get(), name)
+
+
+def _runtime_names(runtime: Runtime, dbutils: DBUtils) -> Names:
+    def sql(*args: Any, **kwargs: Any) -> DataFrame:
+        return runtime.spark().sql(*args, **kwargs)
+
+    def table(tableName: str) -> DataFrame:
+        return runtime.spark().table(tableName)
+
+    def udf(*args: Any, **kwargs: Any) -> Any:
+        return untyped("pyspark.sql.functions").udf(*args, **kwargs)
+
+    def sql_context() -> object:
+        spark = runtime.spark()
+        return untyped("pyspark.sql").SQLContext(spark.sparkContext, spark)
+
+    early_columns.start_spark_for(runtime)
+    names: Names = {
+        "spark": LazySession(runtime),
+        "sc": _Lazy(lambda: runtime.spark().sparkContext),
+        "sqlContext": _Lazy(sql_context),
+        "dbutils": dbutils,
+        "getArgument": dbutils.widgets.getArgument,
+        "display": display,
+        "displayHTML": print,
+        "sql": sql,
+        "table": table,
+        "udf": udf,
+    }
+    return {**names, "__all__": list(names)}
+
+
+def display(input: object = None, *args: object, **kwargs: object) -> None:
+    """Print a value, or a DataFrame's first rows. A stream is not started."""
+    frame: Any = input
+    if hasattr(type(input), "isStreaming") and not frame.isStreaming:
+        frame.show(truncate=False)
+    else:
+        print(input)

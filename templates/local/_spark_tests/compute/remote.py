@@ -1,0 +1,254 @@
+"""What the computes that speak Spark Connect have in common."""
+
+from __future__ import annotations
+
+import contextlib
+import logging
+import re
+import time
+import warnings
+from abc import abstractmethod
+from typing import TYPE_CHECKING, ClassVar
+
+import pytest
+
+from _spark_tests import config, preflight, settings
+from _spark_tests.compute.base import Compute
+from _spark_tests.compute.deadline import NoAnswer, Result, within
+from _spark_tests.errors import SetupError
+from _spark_tests.internals import connect_code, connect_hooks, untyped
+from _spark_tests.internals.connect_requests import Requests
+from _spark_tests.lazy_session import shared_session
+
+if TYPE_CHECKING:
+    from collections.abc import Callable, Iterable, Iterator, Mapping
+
+    from pyspark.sql import SparkSession
+
+    from _spark_tests.rollback.changes import Tracker
+    from _spark_tests.runtime import Runtime
+
+CLIENT_PACKAGES = ("grpcio", "grpcio-status", "googleapis-common-protos", "pyarrow")
+# An idle session that answered this recently is not asked again.
+FRESH_SECONDS = 2.0
+MAX_REASON_LENGTH = 600
+
+
+class RemoteCompute(Compute):
+    """Whoever asks PySpark for a session in this process gets the tests' own."""
+
+    lost_message = "The remote session expired, or its server stopped answering,"
+    #: Whether the server runs inside this process, and so can import our modules.
+    in_process: ClassVar[bool] = False
+
+    def __init__(self, runtime: Runtime) -> None:
+        super().__init__(runtime)
+        self.timeout: float = runtime.options.spark_connect_timeout
+        if not self.timeout > 0:
+            raise pytest.UsageError(
+                f"--spark-connect-timeout is {self.timeout:g}. Give seconds above 0."
+            )
+        self.requests = Requests(runtime.isolation.ledger.touch)
+        self._session: SparkSession | None = None
+        self._failure: str | None = None
+        self._must_validate = False
+        self._asked_at_import: dict[str, str] = {}
+        self._last_answer = (0, 0.0)
+        self._code = connect_code.ProjectCode(runtime)
+        if self.client_check().ok:
+            # This picks the Connect form of pyspark.sql.functions.
+            runtime.patch.setenv("SPARK_CONNECT_MODE_ENABLED", "1")
+        connect_hooks.install(self)
+
+    @abstractmethod
+    def connect(self) -> SparkSession:
+        """Make a new session. What this raises goes to `explain`."""
+
+    @abstractmethod
+    def explain(self, error: Exception) -> str:
+        """Why there is no session, and what to do about it."""
+
+    def load_client(self) -> None:
+        """Imports are slow, and must not count as waiting for the server."""
+        untyped("pyspark.sql.connect.session")
+
+    def secrets(self) -> Iterable[str]:
+        """What no message may show."""
+        return ()
+
+    def settings(self) -> dict[str, str]:
+        return dict(settings.SESSION_DEFAULTS)
+
+    def client_check(self) -> preflight.Check:
+        version = client_version()
+        needed = list(CLIENT_PACKAGES)
+        if preflight.line_of(version or config.SPARK_LINE) >= (4, 1):
+            needed.append("zstandard")
+        missing = [name for name in needed if not preflight.installed(name)]
+        found = f"PySpark {version}" if version else "no PySpark"
+        if preflight.installed("databricks-connect"):
+            found, missing, version = "Databricks Connect", [], "bundled"
+        return preflight.Check(
+            "Spark Connect client",
+            f"{found} without {', '.join(missing)}" if missing else found,
+            "PySpark with the packages of its `connect` extra",
+            ok=bool(version) and not missing,
+            fix=f'Add "pyspark[connect]=={config.SPARK_LINE}.*" to the test '
+            f"dependencies in pyproject.toml, then run: {config.INSTALL_COMMAND}",
+        )
+
+    def reach(self, call: Callable[[], Result]) -> Result:
+        """Make a first contact. If that fails or takes too long, the run ends."""
+        if self._failure is None:
+            preflight.enforce(self.checks())
+            try:
+                self.load_client()
+            except ImportError as error:
+                check = self.client_check()._replace(found=reason(error), ok=False)
+                raise SetupError(str(check)) from None
+            try:
+                with connect_hooks.closing_on_failure(), _quietly():
+                    return call() if self.in_process else within(self.timeout, call)
+            except Exception as error:  # noqa: BLE001 - clients raise plain Exception
+                self._failure = self._without_secrets(self.explain(error))
+        # Outside the handler: the original error may quote a token.
+        raise SetupError(self._failure)
+
+    def start(self) -> SparkSession:
+        def open_session() -> tuple[SparkSession, list[str]]:
+            session = self.connect()
+            ping(session)
+            return session, self._configure(session)
+
+        session, refused = self.reach(open_session)
+        if refused:
+            self.runtime.report.warn(
+                f"The {self.name} compute refuses these settings, so the tests ran "
+                f"without them: {', '.join(refused)}."
+            )
+        connect_hooks.adopt(session, self.timeout)
+        self.requests.watch(session)
+        if not self.in_process:
+            self._code.send_to(session)
+        self._session = session
+        return session
+
+    def _configure(self, session: SparkSession) -> list[str]:
+        """Return the user's settings that were refused. Ours are only preferences."""
+        theirs = {**settings.user_settings(), **self._asked_at_import}
+        refused = self._set(session, {**self.settings(), **theirs})
+        return [key for key in refused if key in theirs]
+
+    def _set(self, session: SparkSession, values: Mapping[str, str]) -> list[str]:
+        from pyspark.errors import PySparkException
+
+        refused = []
+        for key, value in values.items():
+            try:
+                session.conf.set(key, value)
+            except PySparkException:
+                refused.append(key)
+        return refused
+
+    def session_requested(self, options: Mapping[str, str]) -> SparkSession:
+        """PySpark calls this in place of `builder.getOrCreate()`."""
+        if self.runtime.session is None and not self.runtime.isolation.ledger.acting:
+            self._asked_at_import.update(options)
+        else:
+            self._set(self.runtime.spark(), options)
+        return shared_session(self.runtime)
+
+    def trackers(self, session: SparkSession) -> Iterable[Tracker]:
+        from _spark_tests.internals.connect_trackers import remote_trackers
+
+        return remote_trackers(self.runtime, session, self.requests)
+
+    def errors(self) -> tuple[type[Exception], ...]:
+        return NoAnswer, *connect_hooks.client_errors()
+
+    def is_alive(self, session: SparkSession) -> bool:
+        if connect_hooks.is_closed(session):
+            return False
+        count, when = self._last_answer
+        if count == self.requests.count and time.monotonic() < when + FRESH_SECONDS:
+            return True
+        try:
+            with _quietly():
+                within(self.timeout, lambda: ping(session))
+        except self.errors():
+            connect_hooks.close(session)
+            return False
+        self._last_answer = self.requests.count, time.monotonic()
+        return True
+
+    def stop(self, session: SparkSession) -> None:
+        def end() -> None:
+            if self.requests.started_stream and not connect_hooks.is_closed(session):
+                # A server may keep them running long after the client has gone.
+                for query in session.streams.active:
+                    query.stop()
+            connect_hooks.release(session)
+
+        self._session = None
+        with contextlib.suppress(*self.errors()), _quietly():
+            within(self.timeout, end)
+        connect_hooks.close(session)
+
+    def close(self) -> None:
+        if self._session is not None:
+            self.stop(self._session)
+
+    def pytest_collection_finish(self, session: pytest.Session) -> None:
+        self._must_validate = not self.in_process and any(
+            item.get_closest_marker("spark") and not item.get_closest_marker("skip")
+            for item in session.items
+        )
+
+    def pytest_runtest_setup(self) -> None:
+        """Find out before the first test, not half-way, that there is no Spark."""
+        if self._must_validate:
+            self._must_validate = False
+            is_new = self.runtime.session is None
+            self.runtime.spark()
+            if is_new and self.runtime.isolation.mode == "restart":
+                self.runtime.stop_session()
+
+    def _without_secrets(self, text: str) -> str:
+        for secret in sorted(filter(None, self.secrets()), key=len, reverse=True):
+            text = text.replace(secret, "***")
+        text = re.sub(r"(?i)(token=|bearer )[^\s;,'\"]+", r"\1***", text)
+        return "\n".join(map(_shortened, text.splitlines()))
+
+
+def client_version() -> str | None:
+    return preflight.installed("pyspark") or preflight.installed("pyspark-client")
+
+
+def ping(session: SparkSession) -> None:
+    # Serverless compute refuses most other keys.
+    session.conf.get("spark.sql.session.timeZone")
+
+
+def reason(error: BaseException) -> str:
+    """An error's text on one line, without gRPC's wrapping or the JVM's frames."""
+    text = str(error).split("JVM stacktrace:")[0]
+    if grpc := re.search(r'StatusCode\.(\w+)\s+details = "(.*)"', text):
+        text = f"{grpc[1]}: {grpc[2]}"
+    return " ".join(text.split()).rstrip(".") or type(error).__name__
+
+
+def _shortened(line: str) -> str:
+    return line if len(line) <= MAX_REASON_LENGTH else f"{line[:MAX_REASON_LENGTH]}..."
+
+
+@contextlib.contextmanager
+def _quietly() -> Iterator[None]:
+    """The clients log and warn of each failure, and we report it once."""
+    before = logging.root.manager.disable
+    logging.disable(logging.ERROR)
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            yield
+    finally:
+        logging.disable(before)

@@ -1,0 +1,131 @@
+"""Routes the Spark Connect client's session creation and stop through a compute."""
+
+from __future__ import annotations
+
+import functools
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any, cast
+
+import pytest
+import wrapt
+
+from _spark_tests.internals import untyped
+from _spark_tests.settings import as_text
+
+if TYPE_CHECKING:
+    from collections.abc import Iterator
+
+    from pyspark.sql import SparkSession
+
+    from _spark_tests.compute.remote import RemoteCompute
+
+SESSION = "pyspark.sql.connect.session"
+# These choose where Spark runs, which the compute has settled.
+PLACEMENT = ("spark.master", "spark.remote", "spark.api.mode", "spark.app.name")
+# The client's pauses between attempts, in seconds; later ones are as the last.
+BACKOFFS = (0.05, 0.2, 0.8, 3.2, 12.8, 51.2, *[60.0] * 9)
+
+
+def install(compute: RemoteCompute) -> None:
+    """Patch PySpark as soon as anything imports it, until the run ends."""
+    runtime = compute.runtime
+
+    def get_or_create(builder: Any) -> SparkSession:
+        options = {k: as_text(v) for k, v in builder._options.items()}
+        return compute.session_requested(
+            {key: value for key, value in options.items() if key not in PLACEMENT}
+        )
+
+    def patch_builder(module: Any) -> None:
+        if runtime.closed:
+            return
+        builder = module.SparkSession.Builder
+        runtime.patch.setattr(builder, "getOrCreate", get_or_create)
+        if hasattr(builder, "_validate_startup_urls"):
+            # It refuses .master("local") while SPARK_REMOTE is set.
+            runtime.patch.setattr(builder, "_validate_startup_urls", lambda _: None)
+
+    def patch_stop(module: Any) -> None:
+        stock_stop = module.SparkSession.stop
+
+        @functools.wraps(stock_stop)
+        def stop(session: Any) -> None:
+            if session is not runtime.session:
+                stock_stop(session)
+            elif runtime.isolation.may_stop():
+                runtime.stop_session()
+
+        if not runtime.closed:
+            runtime.patch.setattr(module.SparkSession, "stop", stop)
+
+    wrapt.register_post_import_hook(patch_builder, "pyspark.sql.session")
+    wrapt.register_post_import_hook(patch_builder, SESSION)
+    wrapt.register_post_import_hook(patch_stop, SESSION)
+
+
+def new_session(url: str) -> SparkSession:
+    builder = untyped(SESSION).SparkSession.builder
+    return cast("SparkSession", builder.remote(url).create())
+
+
+def client_errors() -> tuple[type[Exception], ...]:
+    """What a request can raise: ValueError once closed, a Warning under -W error."""
+    spark_error = untyped("pyspark.errors").PySparkException
+    return spark_error, untyped("grpc").RpcError, ValueError, Warning
+
+
+@contextmanager
+def closing_on_failure() -> Iterator[None]:
+    """Close the sessions made in a block that fails: they would retry at exit."""
+    session_class = untyped(SESSION).SparkSession
+    stock_init = session_class.__init__
+    made = []
+
+    def init(session: Any, *args: Any, **kwargs: Any) -> None:
+        stock_init(session, *args, **kwargs)
+        made.append(session)
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(session_class, "__init__", init)
+        try:
+            yield
+        except BaseException:
+            for session in made:
+                close(session)
+            raise
+
+
+def adopt(session: Any, timeout: float) -> None:
+    """Make a session the active one, and bound its retries by `timeout` seconds."""
+    type(session)._default_session = session
+    type(session)._active_session.session = session
+    retries = sum(sum(BACKOFFS[: n + 1]) <= timeout for n in range(len(BACKOFFS)))
+    client = session.client
+    if hasattr(client, "set_retry_policies"):
+        policy = untyped("pyspark.sql.connect.client.retries").DefaultPolicy
+        client.set_retry_policies([policy(max_retries=retries)])
+    else:
+        client._retry_policy["max_retries"] = retries
+
+
+def is_closed(session: Any) -> bool:
+    return bool(session.client.is_closed)
+
+
+def release(session: Any) -> None:
+    """Free the session on the server, where the protocol has a way to."""
+    if not is_closed(session):
+        if hasattr(session.client, "release_session"):
+            session.client.release_session()
+        session.client.close()
+
+
+def close(session: Any) -> None:
+    """End a session without waiting for its server."""
+    session.client._closed = True
+    session.client._channel.close()
+    session_class = type(session)
+    if session_class._default_session is session:
+        session_class._default_session = None
+    if getattr(session_class._active_session, "session", None) is session:
+        session_class._active_session.session = None

@@ -1,0 +1,95 @@
+"""Sail, a Spark Connect server written in Rust, inside this process."""
+
+from __future__ import annotations
+
+import os
+import tempfile
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from _spark_tests import preflight
+from _spark_tests.compute.remote import RemoteCompute, client_version, reason
+from _spark_tests.folders import remove
+from _spark_tests.internals import connect_hooks, untyped
+
+if TYPE_CHECKING:
+    from collections.abc import Iterable, Iterator
+
+    from pyspark.sql import SparkSession
+
+    from _spark_tests.rollback.changes import Tracker
+    from _spark_tests.runtime import Runtime
+
+
+class SailCompute(RemoteCompute):
+    """Each xdist worker has its own server, on a free loopback port."""
+
+    name = "sail"
+    lost_message = "Sail's session ended"
+    in_process = True
+
+    def __init__(self, runtime: Runtime) -> None:
+        super().__init__(runtime)
+        self._server: Any = None
+        self._storage: Path | None = None
+        runtime.patch.delenv("SPARK_REMOTE", raising=False)
+        # Sail logs each session at INFO, and forgets one that idles in a debugger.
+        ours = {"RUST_LOG": "error", "SAIL_SPARK__SESSION_TIMEOUT_SECS": "86400"}
+        for name, value in ours.items():
+            runtime.patch.setenv(name, os.environ.get(name, value))
+
+    def describe(self) -> str:
+        sail = preflight.installed("pysail") or "(not installed)"
+        return f"sail {sail}, PySpark {client_version() or '(not installed)'}"
+
+    def checks(self) -> Iterator[preflight.Check]:
+        sail = preflight.installed("pysail")
+        yield preflight.Check(
+            "Sail",
+            sail or "none",
+            "the pysail package",
+            bool(sail),
+            preflight.REINSTALL,
+        )
+        yield self.client_check()._replace(fix=preflight.REINSTALL)
+
+    def connect(self) -> SparkSession:
+        if self._server is None:
+            server = untyped("pysail.spark").SparkConnectServer("127.0.0.1", 0)
+            server.start()
+            self._server = server
+        parent = self.runtime.folder.path()
+        self._storage = Path(tempfile.mkdtemp(prefix="sail_", dir=parent))
+        host, port = self._server.listening_address
+        return connect_hooks.new_session(f"sc://{host}:{port}")
+
+    def explain(self, error: Exception) -> str:
+        return (
+            f"Sail: {reason(error)}.\n"
+            "  Fix: Check the SAIL_ variables in your shell, or run on local compute."
+        )
+
+    def settings(self) -> dict[str, str]:
+        assert self._storage is not None
+        warehouse = str(self._storage / "warehouse")
+        return {**super().settings(), "spark.sql.warehouse.dir": warehouse}
+
+    def trackers(self, session: SparkSession) -> Iterable[Tracker]:
+        from _spark_tests.rollback.sail_catalog import catalog_trackers
+
+        assert self._storage is not None
+        return [
+            *super().trackers(session),
+            *catalog_trackers(session, self.requests, self._storage),
+        ]
+
+    def is_alive(self, session: SparkSession) -> bool:
+        return bool(self._server.running) and not connect_hooks.is_closed(session)
+
+    def stop(self, session: SparkSession) -> None:
+        super().stop(session)
+        if self._storage is not None:
+            remove(self._storage)
+        # Global temp views belong to the server, and would outlive the session.
+        self._server.stop()
+        self._server = None
