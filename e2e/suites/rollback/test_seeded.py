@@ -52,6 +52,7 @@ def test_partitions(spark, seeded, _):
     assert rows(spark, "SELECT * FROM shop.split") == SEED
     spark.sql("ALTER TABLE shop.split ADD PARTITION (part = 'c')")
     spark.sql("ALTER TABLE shop.split DROP PARTITION (part = 'a')")
+    spark.sql("ALTER TABLE shop.split RENAME TO shop.was_split")
 
 
 @twice

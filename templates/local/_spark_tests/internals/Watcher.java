@@ -46,7 +46,7 @@ public class Watcher implements ExternalCatalogEventListener {
 
     public void restore() throws Exception {
       if (key instanceof Field) {
-        if (value != null) ((Field) key).set(container, value);
+        ((Field) key).set(container, value);
       } else if (container instanceof ThreadLocal) {
         ((ThreadLocal) container).set(value);
       } else if (container instanceof AtomicReference) {

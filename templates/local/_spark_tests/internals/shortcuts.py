@@ -51,6 +51,7 @@ def _keep_local_rows_in_jvm(patch: pytest.MonkeyPatch, session_class: Any) -> No
     serializers = untyped("pyspark.serializers")
     pickled = serializers.CPickleSerializer()
 
+    @functools.wraps(stock)
     def create_from_local(self: Any, *args: Any, **kwargs: Any) -> Any:
         rdd, schema = stock(self, *args, **kwargs)
         batches = rdd._jrdd_deserializer

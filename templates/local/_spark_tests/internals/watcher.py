@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from functools import partial
+from functools import lru_cache, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -27,6 +27,14 @@ class Watched(NamedTuple):
     applies_to: Callable[[JavaObject], bool] | None
 
 
+@lru_cache(maxsize=1)
+def _watcher_class(jvm: JavaObject) -> JavaObject:
+    """Compiled once for each JVM, since py4j mixes up two classes of one name."""
+    compiler = getattr(jvm, "org.codehaus.janino.SimpleCompiler")()
+    compiler.cook(Path(__file__).with_name("Watcher.java").read_text("utf-8"))
+    return compiler.getClassLoader().loadClass("Watcher")
+
+
 class SessionState:
     def __init__(self, session: Any) -> None:
         self.session = session
@@ -35,9 +43,7 @@ class SessionState:
         #: Called after a table's files are put back.
         self.on_files_restored: list[Callable[[], None]] = []
         self._watched: list[Watched] = []
-        compiler = self.java_class("org.codehaus.janino.SimpleCompiler")()
-        compiler.cook(Path(__file__).with_name("Watcher.java").read_text("utf-8"))
-        self.java = compiler.getClassLoader().loadClass("Watcher").newInstance()
+        self.java = _watcher_class(self.jvm).newInstance()
 
     def java_class(self, name: str) -> JavaObject:
         return getattr(self.jvm, name)

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from _spark_tests.jvm.java import Java
 
 # Each takes 150 to 250 MB.
-MAX_ARCHIVES = 8
+MAX_ARCHIVES = 10
 QUIET = ("-Xlog:disable", "-Xlog:all=off")
 
 

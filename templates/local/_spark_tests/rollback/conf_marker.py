@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import contextlib
 from collections.abc import Mapping
+from dataclasses import dataclass, field
 from functools import partial
-from typing import TYPE_CHECKING, NoReturn
+from typing import TYPE_CHECKING
 
 import pytest
 
@@ -24,72 +26,78 @@ FIXED_AT_START = (
     "spark.default.parallelism",
     "spark.serializer",
 )
+CANNOT_CHANGE = (
+    '{} cannot change once Spark runs. Put it under "sparkConf" in spark-tests.json.'
+)
+
+
+@dataclass
+class InForce:
+    replaced: dict[str, str | None] = field(default_factory=dict)
+    refusals: list[str] = field(default_factory=list)
 
 
 class ConfMarkers:
     def __init__(self, ownership: Ownership) -> None:
         self._ownership = ownership
-        #: For each marked node in force, the values that its settings replaced.
-        self._replaced: dict[Node, dict[str, str | None]] = {}
+        self._in_force: dict[Node, InForce] = {}
 
     def apply(self, innermost: Node, spark: SparkSession) -> None:
         """Put the markers on and around a node in force, widest first."""
         marked = [node for node, _ in innermost.iter_markers_with_node("spark_conf")]
         for node in reversed(marked):
-            if node in self._replaced:
+            if node in self._in_force:
                 continue
-            settings = _settings_of(node)
             with self._ownership.acting_for(node):
-                replaced = self._replaced[node] = {}
+                state = self._in_force[node] = InForce()
                 node.addfinalizer(partial(self._end, node, spark))
-                try:
-                    for key, value in settings.items():
-                        replaced[key] = _set(spark, key, value)
-                except pytest.fail.Exception:
-                    # So that each test under the marker fails, not just the first.
-                    self._end(node, spark)
-                    raise
+                for key, value in _settings_of(node, state.refusals).items():
+                    self._set(spark, key, as_text(value), state)
+
+    def fail_if_refused(self) -> None:
+        """Apart from `apply`, which runs inside a hook that must not raise."""
+        for state in self._in_force.values():
+            if state.refusals:
+                pytest.fail(f"spark_conf: {' '.join(state.refusals)}", pytrace=False)
 
     def forget(self) -> None:
-        self._replaced.clear()
+        self._in_force.clear()
+
+    def _set(self, spark: SparkSession, key: str, value: str, state: InForce) -> None:
+        if key in FIXED_AT_START:
+            state.refusals.append(CANNOT_CHANGE.format(key))
+            return
+        try:
+            old = spark.conf.get(key, None)
+            spark.conf.set(key, value)
+        except self._errors() as error:
+            reason = str(error).partition("\n")[0]
+            state.refusals.append(
+                CANNOT_CHANGE.format(key)
+                if "cannot modify" in reason.lower()
+                else f"Spark refuses {key}={value!r}: {reason}"
+            )
+        else:
+            state.replaced[key] = old
 
     def _end(self, node: Node, spark: SparkSession) -> None:
-        replaced = self._replaced.pop(node, None)
-        if replaced and self._ownership.runtime.compute.is_alive(spark):
-            for key, value in replaced.items():
+        # These fail only if the session is lost, which is reported elsewhere.
+        with contextlib.suppress(*self._errors()):
+            for key, value in self._in_force.pop(node, InForce()).replaced.items():
                 if value is None:
                     spark.conf.unset(key)
                 else:
                     spark.conf.set(key, value)
 
+    def _errors(self) -> tuple[type[Exception], ...]:
+        return tuple(self._ownership.runtime.compute.errors())
 
-def _settings_of(node: Node) -> dict[str, str]:
-    settings = {}
-    for mark in node.own_markers:
-        if mark.name != "spark_conf":
-            continue
+
+def _settings_of(node: Node, refusals: list[str]) -> dict[str, object]:
+    settings: dict[str, object] = {}
+    for mark in (mark for mark in node.own_markers if mark.name == "spark_conf"):
         if mark.kwargs or len(mark.args) != 1 or not isinstance(mark.args[0], Mapping):
-            _refuse('it takes one dict, as in spark_conf({"spark.sql.x": "y"}).')
-        settings.update({key: as_text(value) for key, value in mark.args[0].items()})
+            refusals.append('It takes one dict: spark_conf({"spark.sql.x": "y"}).')
+        else:
+            settings.update(mark.args[0])
     return settings
-
-
-def _set(spark: SparkSession, key: str, value: str) -> str | None:
-    """Set one key and return its old value."""
-    from pyspark.errors import PySparkException
-
-    advice = 'Put it under "sparkConf" in spark-tests.json.'
-    if key in FIXED_AT_START:
-        _refuse(f"{key} cannot change once Spark runs. {advice}")
-    try:
-        old = spark.conf.get(key, None)
-        spark.conf.set(key, value)
-    except PySparkException as error:
-        if "cannot modify" in str(error).lower():
-            _refuse(f"{key} cannot change once Spark runs. {advice}")
-        _refuse(f"Spark refuses {key}={value!r}: {str(error).splitlines()[0]}")
-    return old
-
-
-def _refuse(reason: str) -> NoReturn:
-    raise pytest.fail.Exception(f"spark_conf: {reason}", pytrace=False) from None

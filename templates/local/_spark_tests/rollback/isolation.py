@@ -69,12 +69,20 @@ class Isolation(Ownership):
         if self.runtime.session is not None:
             self._conf_markers.apply(node, self.runtime.session)
 
-    @pytest.hookimpl(tryfirst=True)
-    def pytest_runtest_setup(self, item: pytest.Item) -> None:
+    @pytest.hookimpl(wrapper=True)
+    def pytest_runtest_setup(self, item: pytest.Item) -> Generator[None, None, None]:
         self._uses_spark = item.get_closest_marker("spark") is not None
         if self._uses_spark:
             self._recover_if_lost(f"during or after {self._last_test}")
         self._last_test = item.nodeid
+        yield
+        self._conf_markers.fail_if_refused()
+        if any(mark.name == "spark_keep_state" for mark in item.own_markers):
+            pytest.fail(
+                "spark_keep_state belongs on the class or module whose tests build "
+                "on each other, not on one test.",
+                pytrace=False,
+            )
 
     @pytest.hookimpl(wrapper=True)
     def pytest_runtest_call(self, item: pytest.Item) -> Generator[None, None, None]:
@@ -83,12 +91,13 @@ class Isolation(Ownership):
         self.ledger.record_streams()
         of_fixtures = set(self.ledger.acting.changes) if self.ledger.acting else set()
         try:
-            return (yield)
+            yield
         finally:
             if self._uses_spark:
                 # It may have changed a table's files without a call to Spark.
                 self.ledger.touch()
             self.stop_streams_of_test(spare=of_fixtures)
+        self._conf_markers.fail_if_refused()
 
     def stop_streams_of_test(self, spare: Container[str] = ()) -> None:
         if owner := self.test_to_undo:

@@ -12,7 +12,7 @@ from _spark_tests.rollback.changes import Compared, Step
 if TYPE_CHECKING:
     from collections.abc import Container, Iterable, Iterator
 
-    from _spark_tests.rollback.changes import Change, Tracker
+    from _spark_tests.rollback.changes import Change, Tracker, Version
 
 ALWAYS_EXPECTED: tuple[type[Exception], ...] = (NotRestored, OSError)
 
@@ -190,8 +190,13 @@ class Ledger:
     def _restore(
         self, owner: Owner, changes: list[Change], *, redo: bool = False
     ) -> None:
-        for change in sorted(changes, key=lambda c: (c.kind.step, c.name)):
+        def target(change: Change) -> Version:
+            return change.after if redo else change.before
+
+        # Removals go first, since a renamed thing is one object under two names.
+        changes.sort(key=lambda c: (c.kind.step, target(c).value is not None, c.name))
+        for change in changes:
             try:
-                (change.after if redo else change.before).restore()
+                target(change).restore()
             except self._errors as error:
                 self.problems.append(Problem(owner.name, str(change), error))

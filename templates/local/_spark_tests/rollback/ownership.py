@@ -142,10 +142,4 @@ class Ownership:
 def _keeper_of(item: pytest.Item) -> Node | None:
     """The widest class or module around a test that is marked spark_keep_state."""
     nodes = [node for node, _ in item.iter_markers_with_node("spark_keep_state")]
-    if nodes == [item]:
-        pytest.fail(
-            "spark_keep_state belongs on the class or module whose tests build on "
-            "each other, not on one test.",
-            pytrace=False,
-        )
-    return nodes[-1] if nodes else None
+    return nodes[-1] if nodes and nodes[-1] is not item else None

@@ -1,0 +1,68 @@
+import { expect } from "vitest";
+import type { Project } from "./harness/index.ts";
+import { occurrences } from "./prepared.ts";
+
+export const kindTests = (spark: string): number => (spark === "3.5" ? 68 : 74);
+const DELTA_TESTS = 5;
+
+/** Runs the suite that dirties every kind of state. `--count` repeats each test. */
+export async function expectCleanSuite(
+  project: Project,
+  spark: string,
+  args: string[],
+  { delta = true, count = 1 } = {},
+): Promise<void> {
+  project.copySuite("rollback");
+  if (!delta) project.remove("tests/rollback/test_delta.py");
+  const { counts, output } = await project.pytest([
+    "tests/rollback",
+    "--random-order",
+    "--random-order-seed=7",
+    `--count=${String(count)}`,
+    ...args,
+  ]);
+  expect(counts, output).toEqual({
+    passed: count * (kindTests(spark) + (delta ? DELTA_TESTS : 0)),
+  });
+  expect(output).not.toMatch(/Spark warnings|not restored/);
+}
+
+/** Without rollback, each kind's second test must trip over its first. */
+export async function expectEachKindToFail(project: Project): Promise<void> {
+  project.copySuite("rollback");
+  const { tests, output } = await project.pytest([
+    "--spark-isolation=off",
+    "--tb=line",
+    "tests/rollback/test_delta.py",
+    "tests/rollback/test_seeded.py",
+    ...(project.read("spark-tests.json").includes('"3.5"')
+      ? []
+      : ["tests/rollback/test_spark4_kinds.py"]),
+    "tests/rollback/test_kinds.py",
+    "-k",
+    "first or second",
+  ]);
+  expect(tests.length, output).toBeGreaterThanOrEqual(kindTests("3.5"));
+  const unexpected = tests.filter(
+    ({ name, outcome }) => outcome !== (name.endsWith("[first]") ? "passed" : "failed"),
+  );
+  expect(unexpected, output).toEqual([]);
+}
+
+export async function expectOwnership(project: Project): Promise<void> {
+  project.copySuite("ownership");
+  const { counts, tests, output } = await project.pytest(["tests/ownership", "--spark-leaks"]);
+  expect(counts, output).toEqual({ passed: 30, error: 2 });
+  expect(tests.filter(({ outcome }) => outcome === "error").map(({ message }) => message)).toEqual([
+    expect.stringContaining("spark.sql.warehouse.dir cannot change once Spark runs"),
+    expect.stringContaining("spark.master cannot change once Spark runs"),
+  ]);
+  for (const line of [
+    "test_fixture_requested_in_mid_test: temp view tests_own_view",
+    "test_stops_the_session: stopped the session (held back)",
+    "test_stops_it: stream of_class: a stopped stream cannot be started again",
+    "during tests/ownership/test_6_stops.py::test_stops_the_context_inside_the_jvm.",
+    "during tests/ownership/test_6_stops.py::test_kills_the_jvm.",
+  ])
+    expect(occurrences(output, line), `${line}\n${output}`).toBe(1);
+}

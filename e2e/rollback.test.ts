@@ -1,0 +1,104 @@
+import { readdirSync } from "node:fs";
+import { expect, test } from "vitest";
+import { occurrences, preparedProject } from "./prepared.ts";
+import { expectCleanSuite, expectEachKindToFail, expectOwnership } from "./rollback-checks.ts";
+
+const VIEWS_AND_TABLES = `
+import pytest
+from pyspark.sql import functions as F
+
+double = F.udf(lambda n: n * 2, "long")
+sessions = []
+
+@pytest.mark.parametrize("_", range(2))
+def test_clean(spark, _):
+    sessions.append(spark)
+    spark.range(1).createTempView("view")
+    spark.range(2, 3).select(double("id").alias("n")).write.saveAsTable("numbers")
+    assert spark.table("numbers").first().n == 4
+`;
+
+// The matrix runs each line with both catalogs, five times over and on two workers.
+test("every kind is rolled back on Spark 4.2, in random order on two workers", async () => {
+  await expectCleanSuite(await preparedProject("4.2"), "4.2", ["-n", "2"]);
+});
+
+test("every kind is rolled back on Spark 3.5 with Hive, in random order", async () => {
+  await expectCleanSuite(await preparedProject("3.5", ["--catalog", "hive"]), "3.5", []);
+});
+
+test("each kind's test fails without rollback", async () => {
+  await expectEachKindToFail(await preparedProject("4.2"));
+});
+
+test("state ends with its owner, and other people's files are left alone", async () => {
+  await expectOwnership(await preparedProject("3.5"));
+});
+
+test("restart gives each test a new session and warehouse", async () => {
+  const project = await preparedProject("3.5", ["--isolation", "restart"]);
+  project.write({
+    "tests/test_restart.py": `${VIEWS_AND_TABLES}
+def test_each_was_stopped():
+    assert [session.sparkContext._jsc for session in sessions] == [None, None]
+    assert sessions[0] is not sessions[1]
+`,
+  });
+  const { counts, output } = await project.pytest(["tests/test_restart.py"]);
+  expect(counts, output).toEqual({ passed: 3 });
+});
+
+test("a session from the project's own fixture is protected", async () => {
+  const project = await preparedProject("3.5");
+  project.write({
+    "tests/conftest.py": `
+import pytest
+from pyspark.sql import SparkSession
+
+@pytest.fixture(scope="session")
+def spark():
+    session = SparkSession.builder.master("local[2]").getOrCreate()
+    yield session
+    session.stop()
+`,
+    "tests/test_own.py": `${VIEWS_AND_TABLES}    spark.stop()\n`,
+  });
+  const { counts, output } = await project.pytest(["tests/test_own.py"]);
+  expect(counts, output).toEqual({ passed: 2 });
+  expect(occurrences(output, "hides the generated one"), output).toBe(1);
+  expect(output).toContain("in: spark.master.");
+});
+
+test("a warehouse that the user configured is left alone, and that is reported", async () => {
+  const project = await preparedProject("3.5");
+  await project.configure({ sparkConf: { "spark.sql.warehouse.dir": project.path("theirs") } });
+  project.write({
+    "tests/test_theirs.py": `def test_writes(spark):\n    spark.range(1).write.saveAsTable("kept")\n`,
+  });
+  const { counts, output } = await project.pytest(["tests/test_theirs.py"]);
+  expect(counts, output).toEqual({ passed: 1 });
+  expect(output).toContain("test_writes: table default.kept: the project configured its own");
+  expect(readdirSync(project.path("theirs/kept"))).toContain("_SUCCESS");
+});
+
+test("an unknown Spark line falls back to the public API and stock PySpark, with one warning", async () => {
+  const project = await preparedProject("3.5");
+  const internals = "_spark_tests/internals/__init__.py";
+  project.write({
+    [internals]: project.read(internals).replace('"3.5", ', ""),
+    "tests/test_fallback.py": `
+import pytest
+
+@pytest.mark.parametrize("_", range(2))
+def test_clean(spark, _):
+    assert spark.conf.get("my.key", None) is None
+    spark.conf.set("my.key", "1")
+    frame = spark.createDataFrame([(1,)])
+    frame.createTempView("view")
+    assert "PythonRDD[" in frame._jdf.rdd().toDebugString()
+`,
+  });
+  const { counts, output } = await project.pytest(["tests/test_fallback.py"]);
+  expect(counts, output).toEqual({ passed: 2 });
+  expect(occurrences(output, "rollback uses its public API"), output).toBe(1);
+});

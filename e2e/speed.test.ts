@@ -1,0 +1,156 @@
+import { closeSync, cpSync, openSync, readdirSync, readFileSync, statSync, utimesSync, writeSync } from "node:fs";
+import { join } from "node:path";
+import { afterEach, expect, test, vi } from "vitest";
+import { type Env, type Project, SPARK_TESTS_CACHE, tempFolder } from "./harness/index.ts";
+import { MAIN_LINES, preparedProject, processesWith } from "./prepared.ts";
+
+const JVM_ID = "spark._jvm.java.lang.ProcessHandle.current().pid()";
+const ENDED = { timeout: 60_000 };
+
+/** A test that finds no trace of an earlier run, leaves plenty, and prints what it ran on. */
+const probe = (answer: number): string => `
+import os, time
+from pyspark.sql import functions as F
+
+def answer():
+    return ${String(answer)}
+
+def test_probe(spark):
+    assert spark.catalog.listTables() == []
+    assert spark.conf.get("spark.left", None) is None
+    assert spark.range(1).select(F.udf(answer, "int")()).first()[0] == ${String(answer)}
+    spark.range(1).write.saveAsTable("left")
+    spark.sparkContext.setSystemProperty("spark.left", "behind")
+    print(f"jvm={${JVM_ID}}.", flush=True)
+    while os.path.exists("hold"):
+        time.sleep(0.1)
+`;
+
+const jvmOf = (output: string): number => Number(/jvm=(\d+)\./.exec(output)?.[1]);
+
+let cleanUp: (() => Promise<unknown>) | undefined;
+afterEach(() => cleanUp?.());
+
+/** A cache of its own, since --spark-stop ends every JVM in one. */
+function ownCache(project: Project): Env & { SPARK_TESTS_CACHE: string } {
+  const env = { SPARK_TESTS_CACHE: tempFolder() };
+  for (const part of ["jars", "options"])
+    cpSync(join(SPARK_TESTS_CACHE, part), join(env.SPARK_TESTS_CACHE, part), {
+      recursive: true,
+      preserveTimestamps: true,
+    });
+  cleanUp = () => project.run("pytest", ["--spark-stop"], { env });
+  return env;
+}
+
+async function jvmUsed(project: Project, env: Env, args: string[] = []): Promise<number> {
+  const { counts, output } = await project.pytest(["-s", "--spark-isolation=off", ...args], { env });
+  expect(counts, output).toEqual({ passed: 1 });
+  return jvmOf(output);
+}
+
+test.each(MAIN_LINES)("local rows equal stock createDataFrame's on Spark %s", async (spark) => {
+  const project = await preparedProject(spark);
+  project.copySuite("shortcuts");
+  const { counts, output } = await project.pytest(["tests/shortcuts"]);
+  expect(counts, output).toEqual({ passed: 41 });
+});
+
+test("the class archive is used, and shortcuts: false runs stock PySpark", async () => {
+  const project = await preparedProject("3.5", ["--no-examples"]);
+  project.write({
+    "tests/test_how.py": `
+def test_how(spark):
+    with open(f"/proc/{${JVM_ID}}/maps") as maps:
+        archive = "/archives/" in maps.read()
+    stock = "PythonRDD[" in spark.createDataFrame([(1,)])._jdf.rdd().toDebugString()
+    codegen = spark.conf.get("spark.sql.codegen.wholeStage")
+    print(f"archive={archive} stock={stock} codegen={codegen}")
+`,
+  });
+  expect((await project.pytest(["-s"])).output).toContain("archive=True stock=False codegen=false");
+  await project.configure({ shortcuts: false });
+  expect((await project.pytest(["-s"])).output).toContain("archive=False stock=True codegen=true");
+});
+
+test("a damaged archive only costs speed, and the header hints at a missing one", async () => {
+  const project = await preparedProject("3.5", ["--no-examples"]);
+  project.write({ "tests/test_probe.py": probe(1) });
+  // The jars stay where they are, so that the archive still belongs to this class path.
+  const jars = await project.run("python", ["-c", ARCHIVE_AND_JARS]);
+  const [archive = "", folder = ""] = jars.output.trim().split("\n");
+  const env = { SPARK_TESTS_CACHE: tempFolder(), SPARK_TESTS_JARS: folder };
+  const hint = await project.pytest(["--collect-only"], { env });
+  expect(hint.output).toContain("`pytest --spark-prepare`, run once");
+
+  const copy = archive.replace(SPARK_TESTS_CACHE, env.SPARK_TESTS_CACHE);
+  cpSync(archive, copy);
+  const file = openSync(copy, "r+");
+  writeSync(file, Buffer.alloc(1 << 20, 0xff), 0, 1 << 20, Math.floor(statSync(copy).size / 3));
+  closeSync(file);
+  const { counts, output } = await project.pytest([], { env });
+  expect(counts, output).toEqual({ passed: 1 });
+  expect(output).not.toContain("--spark-prepare");
+});
+
+const ARCHIVE_AND_JARS = `
+from _spark_tests.delta import Delta
+from _spark_tests.jvm import archive, command, jars, java
+found = jars.available(list(Delta(None).packages()))
+print(archive.location(java.chosen(), command.class_path(found, {})), found[0].parent, sep="\\n")
+`;
+
+test("a warm JVM serves one run at a time, forgets each, and recovers from a killed one", async () => {
+  const project = await preparedProject("3.5", ["--no-examples", "--warm"]);
+  const env = ownCache(project);
+  const warm = join(env.SPARK_TESTS_CACHE, "warm");
+  project.write({ "tests/test_probe.py": probe(1) });
+  const first = await jvmUsed(project, env);
+
+  const [home = ""] = readdirSync(warm).filter((name) => name.includes("-"));
+  expect(statSync(join(warm, home)).mode & 0o777).toBe(0o700);
+  expect(statSync(join(warm, home, "address")).mode & 0o777).toBe(0o600);
+  const port = readFileSync(join(warm, home, "address")).readInt32BE(0);
+  const hex = port.toString(16).toUpperCase().padStart(4, "0");
+  const sockets = ["tcp", "tcp6"].map((name) => readFileSync(`/proc/net/${name}`, "utf8")).join("");
+  expect(sockets.match(new RegExp(`\\w+(?=:${hex} 0+:0000 0A)`, "g"))).toEqual([
+    expect.stringMatching(/0100007F$/),
+  ]);
+
+  project.write({ "tests/test_probe.py": probe(22), hold: "" });
+  const holding = project.start("pytest", ["-s"], { env });
+  await holding.waitFor(`jvm=${String(first)}.`);
+  project.write({ "tests/test_probe.py": probe(333).replace('"hold"', '"free"') });
+  const second = await jvmUsed(project, env);
+  expect(second).not.toBe(first);
+
+  holding.signal("SIGKILL");
+  await vi.waitFor(() => {
+    expect(processesWith(join(warm, home))).toEqual([]);
+  }, ENDED);
+  expect(await jvmUsed(project, env)).toBe(second);
+
+  await project.configure({ driverMemory: "900m" });
+  expect(await jvmUsed(project, env)).not.toBe(second);
+  expect((await project.run("pytest", ["--spark-stop"], { env })).output).toContain("Stopped 1");
+  expect(processesWith(warm)).toEqual([]);
+});
+
+test("in CI a JVM is kept only with the flag, and it exits when idle", async () => {
+  const project = await preparedProject("4.2", ["--no-examples", "--warm"]);
+  const env = { ...ownCache(project), CI: "true" };
+  const warm = join(env.SPARK_TESTS_CACHE, "warm");
+  project.write({ "tests/test_probe.py": probe(1) });
+  await jvmUsed(project, env);
+  expect(processesWith(warm)).toEqual([]);
+
+  const kept = await jvmUsed(project, env, ["--spark-warm"]);
+  expect(await jvmUsed(project, env, ["--spark-warm"])).toBe(kept);
+
+  const [home = ""] = readdirSync(warm).filter((name) => name.includes("-"));
+  const anHourAgo = new Date(Date.now() - 3_600_000);
+  utimesSync(join(warm, home, "runs"), anHourAgo, anHourAgo);
+  await vi.waitFor(() => {
+    expect(processesWith(warm)).toEqual([]);
+  }, ENDED);
+});
