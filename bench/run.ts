@@ -1,0 +1,28 @@
+// Usage: npm run bench [-- AREA...]. Run it on an otherwise idle machine.
+import { cpus, totalmem } from "node:os";
+import type { Row } from "./row.ts";
+
+const AREAS: Record<string, () => Promise<{ measure: () => Promise<Row[]> }>> = {
+  speed: () => import("./speed.ts"),
+  rollback: () => import("./rollback.ts"),
+  endurance: () => import("./endurance.ts"),
+  sync: () => import("./sync.ts"),
+};
+
+const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(AREAS);
+const gigabytes = Math.round(totalmem() / 2 ** 30);
+console.log(`${String(cpus().length)} × ${cpus()[0]?.model ?? "CPU"}, ${String(gigabytes)} GB`);
+
+for (const area of chosen) {
+  const load = AREAS[area];
+  if (!load) {
+    console.error(`There is no benchmark "${area}". Choose from: ${Object.keys(AREAS).join(", ")}.`);
+    process.exit(2);
+  }
+  console.log(`\n${area}`);
+  for (const { name, value, unit, target, met } of await (await load()).measure()) {
+    const verdict = target === undefined ? "" : `  ${met ? "meets" : "MISSES"} ${target}`;
+    console.log(`  ${name.padEnd(64)} ${value.toPrecision(3).padStart(7)} ${unit}${verdict}`);
+    if (met === false) process.exitCode = 1;
+  }
+}

@@ -1,0 +1,93 @@
+// Whole pytest processes, ours and a peer's in turn. BENCH_ROUNDS and BENCH_SPARK narrow the run.
+import { check, type Project } from "../e2e/harness/index.ts";
+import { activated, generated, peer, PLAIN_FIXTURE } from "./projects.ts";
+import type { Row } from "./row.ts";
+import { median, timePytest, type Timing } from "./timing.ts";
+
+const ROUNDS = Number(process.env.BENCH_ROUNDS ?? 3);
+const LINES = process.env.BENCH_SPARK?.split(",") ?? ["3.5", "4.2"];
+const TESTS = { one: 1, forty: 40, delta: 4 };
+
+const PYTEST_SPARK = `
+import pytest
+
+@pytest.fixture(scope="session")
+def spark(spark_session):
+    return spark_session
+`;
+
+interface Contender {
+  name: string;
+  project: Project;
+  args?: string[];
+  /** How many times faster than the peer it must be. */
+  target?: number;
+}
+
+async function race(suite: keyof typeof TESTS, label: string, rival: Contender, others: Contender[]): Promise<Row[]> {
+  const times = new Map([rival, ...others].map((each) => [each, [] as Timing[]]));
+  const time = ({ project, args = [] }: Contender): Promise<Timing> =>
+    timePytest(project, [`tests/test_${suite}.py`, ...args], TESTS[suite], activated(project));
+  for (const each of others.filter(({ args }) => args?.includes("--spark-warm"))) await time(each);
+  for (let round = 0; round < ROUNDS; round++)
+    for (const [each, timings] of times) timings.push(await time(each));
+
+  const rivals = times.get(rival) ?? [];
+  return [...times].flatMap(([each, timings]): Row[] => {
+    const name = `${label}: ${each.name}`;
+    const ratio = median(timings.map(({ seconds }, round) => (rivals[round]?.seconds ?? NaN) / seconds));
+    const goal = each.target === undefined ? {} : { target: `${String(each.target)}×`, met: ratio >= each.target };
+    return [
+      { name, value: median(timings.map(({ seconds }) => seconds)), unit: "s" },
+      { name: `${name}, peak`, value: Math.max(...timings.map(({ megabytes }) => megabytes)), unit: "MB" },
+      ...(each === rival ? [] : [{ name: `${name}, speed-up`, value: ratio, unit: "×", ...goal }]),
+    ];
+  });
+}
+
+async function deltaCoordinate(project: Project): Promise<string> {
+  const script = "from _spark_tests.delta import Delta; print(next(Delta(None).packages())[0])";
+  return (await check(project.bin("python"), ["-c", script], { cwd: project.dir })).trim();
+}
+
+async function measureLine(spark: string): Promise<Row[]> {
+  const local = await generated("speed", ["--spark", spark]);
+  const delta = await generated("speed", ["--spark", spark, "--variant", "delta"]);
+  const sail = await generated("speed", ["--spark", spark, "--variant", "sail"]);
+  const pytestSpark = {
+    name: "pytest-spark",
+    project: await peer("speed", local, { "conftest.py": PYTEST_SPARK }, ["pytest-spark==0.8.0"]),
+  };
+  const plain = { name: "plain fixture", project: await peer("speed", local, { "conftest.py": PLAIN_FIXTURE }) };
+  const ini = `[pytest]\ndelta_jar = ${await deltaCoordinate(delta)}\n`;
+  const utils = {
+    name: "pytest-pyspark-utils",
+    project: await peer("speed", delta, { "pytest.ini": ini }, ["pytest-pyspark-utils==1.3.1"]),
+  };
+  // Its first run downloads the jars.
+  await timePytest(utils.project, ["tests/test_one.py"], 1, activated(utils.project));
+
+  try {
+    return [
+      ...(await race("one", `Spark ${spark}, 1 test`, pytestSpark, [
+        plain,
+        { name: "ours", project: local, target: 2.5 },
+        { name: "ours, warm", project: local, args: ["--spark-warm"], target: 7 },
+      ])),
+      ...(await race("forty", `Spark ${spark}, 40 tests`, pytestSpark, [
+        plain,
+        { name: "ours", project: local, target: 2.3 },
+        { name: "ours, on Sail", project: sail, args: ["--compute=sail"], target: 15 },
+      ])),
+      ...(await race("delta", `Spark ${spark}, Delta`, utils, [{ name: "ours", project: delta, target: 1.8 }])),
+    ];
+  } finally {
+    await local.run("pytest", ["--spark-stop"]);
+  }
+}
+
+export async function measure(): Promise<Row[]> {
+  const rows = [];
+  for (const spark of LINES) rows.push(...(await measureLine(spark)));
+  return rows;
+}

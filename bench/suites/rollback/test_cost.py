@@ -1,0 +1,39 @@
+import pytest
+
+pytestmark = pytest.mark.parametrize("_", range(300))
+
+
+def test_unchanged(spark, _):
+    assert spark.range(1).columns == ["id"]
+
+
+def test_temp_view(spark, _):
+    spark.range(1).createOrReplaceTempView("numbers")
+    assert spark.table("numbers").columns == ["id"]
+
+
+def test_plain(_):
+    assert _ >= 0
+
+
+def seed(spark, numbers):
+    for number in numbers:
+        spark.range(1).write.saveAsTable(f"seeded_{number}")
+
+
+@pytest.fixture(scope="module")
+def ten(spark):
+    seed(spark, range(10))
+
+
+@pytest.fixture(scope="module")
+def hundred(spark, ten):
+    seed(spark, range(10, 100))
+
+
+def test_10_tables(spark, ten, _):
+    assert spark.catalog.tableExists("seeded_9")
+
+
+def test_100_tables(spark, hundred, _):
+    assert spark.catalog.tableExists("seeded_99")
