@@ -15,7 +15,11 @@ def contents(spark, path, **options):
 
 def test_merge(spark, path):
     changes = spark.createDataFrame([(2, "x"), (3, "c")], "id INT, name STRING")
-    merge = DeltaTable.forPath(spark, path).alias("t").merge(changes.alias("s"), "t.id = s.id")
+    merge = (
+        DeltaTable.forPath(spark, path)
+        .alias("t")
+        .merge(changes.alias("s"), "t.id = s.id")
+    )
     merge.whenMatchedUpdateAll().whenNotMatchedInsertAll().execute()
     assert contents(spark, path) == {1: "a", 2: "x", 3: "c"}
 

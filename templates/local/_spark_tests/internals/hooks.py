@@ -28,6 +28,7 @@ def install(compute: LocalCompute) -> None:
         # A client-only PySpark has no SparkContext; the preflight explains that.
         if hasattr(pyspark, "SparkContext") and not compute.runtime.closed:
             _patch(compute, pyspark.SparkContext, pyspark.sql.SparkSession)
+            _close_result_sockets(compute.runtime.patch, pyspark)
             shortcuts.install(compute.runtime.patch, pyspark)
 
     wrapt.register_post_import_hook(on_import, "pyspark")
@@ -68,6 +69,20 @@ def _patch(compute: LocalCompute, context_class: Any, session_class: Any) -> Non
     patch.setattr(context_class, "stop", stop_context)
     # Left in place, since the project may stop its session at exit, after the JVM.
     session_class.stop = stop_session
+
+
+def _close_result_sockets(patch: pytest.MonkeyPatch, pyspark: Any) -> None:
+    """PySpark leaves each collect's socket to the garbage collector: -W error fails."""
+    module = untyped("pyspark.rdd" if pyspark.__version__ < "4" else "pyspark.util")
+    stock = module.local_connect_and_auth
+
+    def connect_and_auth(*args: Any, **kwargs: Any) -> Any:
+        file, socket = stock(*args, **kwargs)
+        # The socket stays open for as long as its file does.
+        socket.close()
+        return file, socket
+
+    patch.setattr(module, "local_connect_and_auth", connect_and_auth)
 
 
 def _restore_interrupt_handler() -> None:

@@ -35,7 +35,9 @@ def prepare(
     if not config.SHORTCUTS or command is None or runtime.session is not None:
         yield "This setup starts Spark without a class archive."
         return
-    with FileLock(cache / "prepare.lock"):
+    with FileLock(
+        archive.location(command.java, command.class_path).with_suffix(".lock")
+    ):
         if not archive.is_usable(command):
             yield "Building the JVM's class archive, which takes about a minute..."
             launcher.class_list = runtime.folder.path() / "classes.txt"
