@@ -6,8 +6,9 @@ import { expectCleanSuite, expectEachKindToFail, expectOwnership } from "./rollb
 const VIEWS_AND_TABLES = `
 import pytest
 from pyspark.sql import functions as F
+from pyspark.sql.types import LongType
 
-double = F.udf(lambda n: n * 2, "long")
+double = F.udf(lambda n: n * 2, LongType())
 sessions = []
 
 @pytest.mark.parametrize("_", range(2))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import re
 from typing import TYPE_CHECKING
 
@@ -24,19 +25,17 @@ class ShortSparkErrors:
     def pytest_runtest_makereport(
         self, item: pytest.Item, call: pytest.CallInfo[None]
     ) -> Generator[None, pytest.TestReport, pytest.TestReport]:
-        excinfo = call.excinfo
-        if excinfo is None or item.config.option.fulltrace:
-            return (yield)
-        if not _is_library(type(excinfo.value).__module__):
-            return _without_logged_frames((yield))
-        ours = excinfo.traceback.filter(
-            lambda entry: not _is_library(entry.frame.f_globals.get("__name__", ""))
-        )
-        excinfo.traceback = ours or excinfo.traceback
         report = yield
-        if report.failed:
+        excinfo = call.excinfo
+        if excinfo is None or not report.failed or item.config.option.fulltrace:
+            return report
+        if _is_library(type(excinfo.value).__module__):
             _lead_with_message(report, excinfo)
-        return _without_logged_frames(report)
+        report.sections = [
+            (title, JSON_FRAMES.sub("", JVM_FRAME.sub("", text)))
+            for title, text in report.sections
+        ]
+        return report
 
 
 def _is_library(module: str) -> bool:
@@ -50,16 +49,26 @@ def _lead_with_message(
     if not chain:
         return
     traceback, crash, _ = chain[-1]
-    entries = traceback.reprentries
     message = f"{excinfo.typename}: {_short_message(excinfo.value)}"
     if crash is not None:
         crash.message = message
-    if entries and entries[-1].style in ("long", "short"):
-        source = [line for line in entries[-1].lines if not line.startswith("E ")]
+    in_library = {
+        (os.path.basename(entry.path), entry.lineno + 1)
+        for entry in excinfo.traceback
+        if _is_library(entry.frame.f_globals.get("__name__", ""))
+    }
+    entries = [
+        entry
+        for entry in traceback.reprentries
+        if (place := getattr(entry, "reprfileloc", None))
+        and (os.path.basename(place.path), place.lineno) not in in_library
+    ]
+    if entries:
+        traceback.reprentries = entries
         entries[-1].lines = [
-            *source,
+            *(line for line in entries[-1].lines if not line.startswith("E ")),
             *(f"E       {line}" for line in message.splitlines()),
-            "E       (--full-trace shows the JVM's frames)",
+            "E       (--full-trace shows the frames inside Spark)",
         ]
 
 
@@ -74,11 +83,3 @@ def _short_message(error: BaseException) -> str:
     causes = dict.fromkeys(CAUSE.findall(text))
     unseen = [f"Caused by: {cause}" for cause in causes if cause not in message]
     return "\n".join([message, *unseen])
-
-
-def _without_logged_frames(report: pytest.TestReport) -> pytest.TestReport:
-    report.sections = [
-        (title, JSON_FRAMES.sub("", JVM_FRAME.sub("", text)))
-        for title, text in report.sections
-    ]
-    return report

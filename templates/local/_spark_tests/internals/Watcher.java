@@ -36,7 +36,10 @@ public class Watcher implements ExternalCatalogEventListener {
     public Object value() { return value; }
 
     public boolean equals(Object other) {
-      return other instanceof Slot && Objects.equals(value, ((Slot) other).value);
+      if (!(other instanceof Slot)) return false;
+      // Such a map's entries are watched by a path of their own.
+      if (value instanceof scala.collection.mutable.Map) return value == ((Slot) other).value;
+      return Objects.equals(value, ((Slot) other).value);
     }
 
     String name() {

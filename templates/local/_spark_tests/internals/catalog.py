@@ -6,7 +6,6 @@ database's folder wherever it lies. Files are put back only in our own folders.
 
 from __future__ import annotations
 
-from functools import partial
 from typing import TYPE_CHECKING
 
 from _spark_tests import settings
@@ -17,7 +16,6 @@ from _spark_tests.rollback.changes import Compared, Kind, Step
 from _spark_tests.rollback.files import Files, children
 
 if TYPE_CHECKING:
-    from collections.abc import Callable
     from pathlib import Path
 
     from _spark_tests.internals import JavaObject
@@ -31,6 +29,7 @@ IN_MEMORY = {
     Kind("definition of database", quiet=True): "catalog.*.db",
     Kind("table"): "catalog.*.tables.*",
     Kind("definition of table", quiet=True): "catalog.*.tables.*.table",
+    Kind("partitions of", quiet=True): "catalog.*.tables.*.partitions",
     Kind("partition", quiet=True): "catalog.*.tables.*.partitions.*",
     Kind("permanent function"): "catalog.*.functions.*",
 }
@@ -65,9 +64,7 @@ def trackers(
                 state.watch(unpausable, path, _refuse, root=unwrapped)
 
     if storage is not None:
-        tables = Files(storage / "warehouse", store, lambda name: name.endswith(".db"))
-        put = partial(_put_table_files, tables.put, streams, state.on_files_restored)
-        found.append(Compared(Kind("files of", Step.FILES), tables.read, put))
+        found.append(_table_files(state, streams, storage / "warehouse", store))
         found.append(_checkpoints(storage / "checkpoints"))
     return found
 
@@ -76,18 +73,27 @@ def _refuse(_name: str, _slot: JavaObject) -> None:
     raise NotRestored(NOT_OURS)
 
 
-def _put_table_files(
-    put: Callable[[str, Tree | None], None],
-    streams: Streams,
-    afterwards: list[Callable[[], None]],
-    name: str,
-    tree: Tree | None,
-) -> None:
-    if streams.is_using(name):
-        raise NotRestored("a stream that is still running uses them")
-    put(name, tree)
-    for call in afterwards:
-        call()
+def _table_files(
+    state: SessionState, streams: Streams, warehouse: Path, store: Path
+) -> Tracker:
+    files = Files(warehouse, store, lambda name: name.endswith(".db"))
+    restored: set[str] = set()
+
+    def put(name: str, tree: Tree | None) -> None:
+        if streams.is_using(name):
+            raise NotRestored("a stream that is still running uses them")
+        restored.add(name)
+        files.put(name, tree)
+
+    def read() -> dict[str, Tree]:
+        # The ledger reads again when it has restored everything.
+        if restored:
+            restored.clear()
+            for call in state.on_files_restored:
+                call()
+        return files.read()
+
+    return Compared(Kind("files of", Step.FILES), read, put)
 
 
 def _checkpoints(folder: Path) -> Tracker:

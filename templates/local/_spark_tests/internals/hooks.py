@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+import logging
 import signal
 import sys
 import threading
@@ -72,7 +73,7 @@ def _patch(compute: LocalCompute, context_class: Any, session_class: Any) -> Non
 
 
 def _close_result_sockets(patch: pytest.MonkeyPatch, pyspark: Any) -> None:
-    """PySpark leaves each collect's socket to the garbage collector: -W error fails."""
+    """Before 4.2, collect() leaves its socket unclosed, which fails -W error."""
     module = untyped("pyspark.rdd" if pyspark.__version__ < "4" else "pyspark.util")
     stock = module.local_connect_and_auth
 
@@ -117,6 +118,11 @@ def set_properties(gateway: Gateway, properties: Mapping[str, str]) -> None:
 
 
 def report_calls(gateway: Gateway, on_call: Callable[[], None]) -> None:
+    # py4j logs a traceback to the root logger at Ctrl-C and when the JVM has gone.
+    silent = logging.getLogger("py4j.connection")
+    silent.setLevel(logging.CRITICAL)
+    untyped("py4j.java_gateway").logging = silent
+
     client = gateway._gateway_client
     send = client.send_command
 

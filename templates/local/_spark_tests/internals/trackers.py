@@ -95,7 +95,7 @@ def _private_trackers(
     _watch_jvm(state)
     for extension in runtime.extensions:
         extension.watch(state)
-    return [streams.tracker, state, *tables, *_python_trackers(session)]
+    return [streams.tracker, *tables, state, *_python_trackers(session)]
 
 
 def _watch_hadoop_settings(state: SessionState) -> None:

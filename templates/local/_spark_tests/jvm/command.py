@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from _spark_tests.jvm.java import Java
 
 SUBMIT = "org.apache.spark.deploy.SparkSubmit"
+COMPILE_AND_RUN = "org.codehaus.janino.SimpleCompiler"
 VECTOR_MODULE = "--add-modules=jdk.incubator.vector"
 
 # Settings that spark-submit reads or rewrites, so that they are fixed at launch.
@@ -57,7 +58,8 @@ class Command:
         """The whole command, for a JVM that keeps its own files in `home`."""
         settings = [arg for k, v in self.settings for arg in ("--conf", f"{k}={v}")]
         java = self.java_arguments(*process_options(home), *extra_options)
-        return [*java, SUBMIT, *settings, "pyspark-shell"]
+        start = [COMPILE_AND_RUN, str(Path(__file__).with_name("Start.java")), "Start"]
+        return [*java, *start, *settings, "pyspark-shell"]
 
 
 def build_command(

@@ -120,7 +120,7 @@ class Isolation(Ownership):
 
     def _recover_if_lost(self, when: str) -> None:
         session = self.runtime.session
-        if session is None or not self._watching:
+        if session is None:
             return
         touched = self.ledger.touched
         alive = self.runtime.compute.is_alive(session)
