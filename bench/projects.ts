@@ -1,6 +1,13 @@
 import { cpSync } from "node:fs";
 import { join } from "node:path";
-import { check, createProject, Project, REPO, SPARK_TESTS_CACHE, tempFolder } from "../e2e/harness/index.ts";
+import {
+  check,
+  createProject,
+  Project,
+  REPO,
+  SPARK_TESTS_CACHE,
+  tempFolder,
+} from "../e2e/harness/index.ts";
 
 /** The session fixture that most teams write by hand. */
 export const PLAIN_FIXTURE = `
@@ -38,7 +45,11 @@ export async function peer(
   extra: string[] = [],
 ): Promise<Project> {
   const project = new Project(tempFolder());
-  project.write({ "pyproject.toml": like.read("pyproject.toml"), "pytest.ini": "[pytest]\n", ...files });
+  project.write({
+    "pyproject.toml": like.read("pyproject.toml"),
+    "pytest.ini": "[pytest]\n",
+    ...files,
+  });
   return withSuite(await project.install({ extra }), suite);
 }
 

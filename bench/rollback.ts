@@ -14,7 +14,9 @@ export async function measure(): Promise<Row[]> {
   for (const spark of ["3.5", "4.2"]) {
     const project = await generated("rollback", ["--spark", spark]);
     const ours = await milliseconds(project);
-    const plain = await milliseconds(await peer("rollback", project, { "conftest.py": PLAIN_FIXTURE }));
+    const plain = await milliseconds(
+      await peer("rollback", project, { "conftest.py": PLAIN_FIXTURE }),
+    );
     const cost = (test: string): number => (ours[test] ?? NaN) - (plain[test] ?? NaN);
     const row = (name: string, value: number, unit: string, limit?: number): Row => ({
       name: `Spark ${spark}: ${name}`,
@@ -27,7 +29,12 @@ export async function measure(): Promise<Row[]> {
       row("a test that made a temp view", cost("test_temp_view"), "ms", 10),
       row("a test that never touches Spark", cost("test_plain"), "ms", 0.2),
       row("with 10 seeded tables", cost("test_10_tables"), "ms"),
-      row("100 seeded tables against 10", cost("test_100_tables") / cost("test_10_tables"), "×", 10),
+      row(
+        "100 seeded tables against 10",
+        cost("test_100_tables") / cost("test_10_tables"),
+        "×",
+        10,
+      ),
     );
   }
   return rows;

@@ -7,6 +7,7 @@ const AREAS: Record<string, () => Promise<{ measure: () => Promise<Row[]> }>> = 
   rollback: () => import("./rollback.ts"),
   endurance: () => import("./endurance.ts"),
   sync: () => import("./sync.ts"),
+  data: () => import("./data.ts"),
 };
 
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(AREAS);
@@ -16,7 +17,9 @@ console.log(`${String(cpus().length)} × ${cpus()[0]?.model ?? "CPU"}, ${String(
 for (const area of chosen) {
   const load = AREAS[area];
   if (!load) {
-    console.error(`There is no benchmark "${area}". Choose from: ${Object.keys(AREAS).join(", ")}.`);
+    console.error(
+      `There is no benchmark "${area}". Choose from: ${Object.keys(AREAS).join(", ")}.`,
+    );
     process.exit(2);
   }
   console.log(`\n${area}`);

@@ -24,7 +24,12 @@ interface Contender {
   target?: number;
 }
 
-async function race(suite: keyof typeof TESTS, label: string, rival: Contender, others: Contender[]): Promise<Row[]> {
+async function race(
+  suite: keyof typeof TESTS,
+  label: string,
+  rival: Contender,
+  others: Contender[],
+): Promise<Row[]> {
   const times = new Map([rival, ...others].map((each) => [each, [] as Timing[]]));
   const time = ({ project, args = [] }: Contender): Promise<Timing> =>
     timePytest(project, [`tests/test_${suite}.py`, ...args], TESTS[suite], activated(project));
@@ -35,11 +40,20 @@ async function race(suite: keyof typeof TESTS, label: string, rival: Contender, 
   const rivals = times.get(rival) ?? [];
   return [...times].flatMap(([each, timings]): Row[] => {
     const name = `${label}: ${each.name}`;
-    const ratio = median(timings.map(({ seconds }, round) => (rivals[round]?.seconds ?? NaN) / seconds));
-    const goal = each.target === undefined ? {} : { target: `${String(each.target)}×`, met: ratio >= each.target };
+    const ratio = median(
+      timings.map(({ seconds }, round) => (rivals[round]?.seconds ?? NaN) / seconds),
+    );
+    const goal =
+      each.target === undefined
+        ? {}
+        : { target: `${String(each.target)}×`, met: ratio >= each.target };
     return [
       { name, value: median(timings.map(({ seconds }) => seconds)), unit: "s" },
-      { name: `${name}, peak`, value: Math.max(...timings.map(({ megabytes }) => megabytes)), unit: "MB" },
+      {
+        name: `${name}, peak`,
+        value: Math.max(...timings.map(({ megabytes }) => megabytes)),
+        unit: "MB",
+      },
       ...(each === rival ? [] : [{ name: `${name}, speed-up`, value: ratio, unit: "×", ...goal }]),
     ];
   });
@@ -58,7 +72,10 @@ async function measureLine(spark: string): Promise<Row[]> {
     name: "pytest-spark",
     project: await peer("speed", local, { "conftest.py": PYTEST_SPARK }, ["pytest-spark==0.8.0"]),
   };
-  const plain = { name: "plain fixture", project: await peer("speed", local, { "conftest.py": PLAIN_FIXTURE }) };
+  const plain = {
+    name: "plain fixture",
+    project: await peer("speed", local, { "conftest.py": PLAIN_FIXTURE }),
+  };
   const ini = `[pytest]\ndelta_jar = ${await deltaCoordinate(delta)}\n`;
   const utils = {
     name: "pytest-pyspark-utils",
@@ -79,7 +96,9 @@ async function measureLine(spark: string): Promise<Row[]> {
         { name: "ours", project: local, target: 2.3 },
         { name: "ours, on Sail", project: sail, args: ["--compute=sail"], target: 15 },
       ])),
-      ...(await race("delta", `Spark ${spark}, Delta`, utils, [{ name: "ours", project: delta, target: 1.8 }])),
+      ...(await race("delta", `Spark ${spark}, Delta`, utils, [
+        { name: "ours", project: delta, target: 1.8 },
+      ])),
     ];
   } finally {
     await local.run("pytest", ["--spark-stop"]);

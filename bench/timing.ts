@@ -27,8 +27,11 @@ function parents(): Map<number, number> {
 function megabytesUnder(root: number): number {
   const family = new Set([root]);
   const all = [...parents()];
-  for (const member of family) for (const [pid, parent] of all) if (parent === member) family.add(pid);
-  const sizes = [...family].map((pid) => /^Pss: +(\d+)/m.exec(read(`/proc/${String(pid)}/smaps_rollup`)));
+  for (const member of family)
+    for (const [pid, parent] of all) if (parent === member) family.add(pid);
+  const sizes = [...family].map((pid) =>
+    /^Pss: +(\d+)/m.exec(read(`/proc/${String(pid)}/smaps_rollup`)),
+  );
   return sizes.reduce((sum, size) => sum + Number(size?.[1] ?? 0), 0) / 1024;
 }
 
@@ -45,7 +48,10 @@ export async function timePytest(
     env: { PYTHONDONTWRITEBYTECODE: undefined, ...env },
   });
   let megabytes = 0;
-  const sampler = setInterval(() => (megabytes = Math.max(megabytes, megabytesUnder(running.pid))), 1000);
+  const sampler = setInterval(
+    () => (megabytes = Math.max(megabytes, megabytesUnder(running.pid))),
+    1000,
+  );
   const { code, output } = await running.done;
   const seconds = (performance.now() - started) / 1000;
   clearInterval(sampler);

@@ -22,7 +22,8 @@ let withheld: string | undefined;
 function pom(artifact: string, version: string): string {
   const coordinate = (name: string): string =>
     `<groupId>io.delta</groupId><artifactId>${name}</artifactId><version>${version}</version>`;
-  const needs = artifact === "delta-storage" ? "" : `<dependency>${coordinate("delta-storage")}</dependency>`;
+  const needs =
+    artifact === "delta-storage" ? "" : `<dependency>${coordinate("delta-storage")}</dependency>`;
   return `<project><modelVersion>4.0.0</modelVersion>${coordinate(artifact)}<dependencies>${needs}</dependencies></project>`;
 }
 
@@ -70,7 +71,10 @@ test("two cold workers fetch each jar once from a mirror, and later runs fetch n
 test("a failed download names the artifact and both ways out, and caches nothing", async () => {
   withheld = Object.keys(jars).find((name) => name.startsWith("delta-storage"));
   const cache = tempFolder();
-  const env = { SPARK_TESTS_CACHE: cache, SPARK_TESTS_MAVEN_REPO: `http://me:hunter2@${address()}` };
+  const env = {
+    SPARK_TESTS_CACHE: cache,
+    SPARK_TESTS_MAVEN_REPO: `http://me:hunter2@${address()}`,
+  };
   const { code, output } = await project.pytest([], { env });
   withheld = undefined;
 

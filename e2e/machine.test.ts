@@ -166,9 +166,13 @@ def test_udf(spark):
 test("nothing is POSIX-only, and a missing winutils is explained", async () => {
   const project = await preparedProject("4.2");
   const python = ["--python-executable", project.bin("python"), "--cache-dir", tempFolder()];
-  await check(await tool("mypy"), ["--platform", "win32", ...python, "conftest.py", "_spark_tests"], {
-    cwd: project.dir,
-  });
+  await check(
+    await tool("mypy"),
+    ["--platform", "win32", ...python, "conftest.py", "_spark_tests"],
+    {
+      cwd: project.dir,
+    },
+  );
   const explain = "from _spark_tests import preflight; print(preflight.check_winutils())";
   const { output } = await project.run("python", ["-c", explain], {
     env: { HADOOP_HOME: undefined },

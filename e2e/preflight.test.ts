@@ -28,7 +28,9 @@ test.each([
   const { code, output } = await project.pytest(args, { env: { JAVA_HOME: home() } });
   expect(code, output).not.toBe(0);
   expect(occurrences(output, found), output).toBe(1);
-  expect(output).toMatch(/wanted Java 17 to 25 for Spark 4.2.\n {2}Fix: Set JAVA_HOME to \S+, which/);
+  expect(output).toMatch(
+    /wanted Java 17 to 25 for Spark 4.2.\n {2}Fix: Set JAVA_HOME to \S+, which/,
+  );
   expect(output).not.toMatch(/Traceback|^E {3}|launched/m);
 });
 

@@ -1,4 +1,13 @@
-import { closeSync, cpSync, openSync, readdirSync, readFileSync, statSync, utimesSync, writeSync } from "node:fs";
+import {
+  closeSync,
+  cpSync,
+  openSync,
+  readdirSync,
+  readFileSync,
+  statSync,
+  utimesSync,
+  writeSync,
+} from "node:fs";
 import { join } from "node:path";
 import { afterEach, expect, test, vi } from "vitest";
 import { type Env, type Project, SPARK_TESTS_CACHE, tempFolder } from "./harness/index.ts";
@@ -44,7 +53,9 @@ function ownCache(project: Project): Env & { SPARK_TESTS_CACHE: string } {
 }
 
 async function jvmUsed(project: Project, env: Env, args: string[] = []): Promise<number> {
-  const { counts, output } = await project.pytest(["-s", "--spark-isolation=off", ...args], { env });
+  const { counts, output } = await project.pytest(["-s", "--spark-isolation=off", ...args], {
+    env,
+  });
   expect(counts, output).toEqual({ passed: 1 });
   return jvmOf(output);
 }

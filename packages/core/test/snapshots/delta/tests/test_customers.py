@@ -2,6 +2,9 @@ import pytest
 
 from my_pipeline.customers import upsert_customers
 
+# Other people share a remote catalog, and its tables are not rolled back.
+pytestmark = pytest.mark.local_only
+
 CUSTOMER = "id INT, city STRING"
 
 
