@@ -14,5 +14,9 @@ export const loom: Variant = {
     },
     { name: "delta-spark", version: ">=3.3.3", group: "local" },
   ],
-  conftest: { imports: ["from _spark_tests.loom import Loom"], typeImports: ["from loom.etl.testing.spark import SparkStepRunner"], extensions: ["Loom"] },
+  conftest: {
+    imports: ["from _spark_tests.loom import Loom"],
+    typeImports: ["from loom.etl.testing.spark import SparkStepRunner"],
+    extensions: ["Loom"],
+  },
 };

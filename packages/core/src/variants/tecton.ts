@@ -32,7 +32,7 @@ export const tecton: Variant = {
     filterwarnings: [
       // `tecton test` imports its own package, and with it some pytest plugins, before pytest.
       "ignore:Module already imported so cannot be rewritten:pytest.PytestAssertRewriteWarning",
-      "ignore::DeprecationWarning:(tecton_spark.udf_jar|pyspark.sql.pandas)",
+      "ignore::DeprecationWarning:pyspark.sql.pandas",
     ],
   }),
   lines: () => ({ ".tectonignore": ["conftest.py", "_spark_tests/", "venv/"] }),

@@ -12,7 +12,7 @@ from sqlalchemy import event
 from sqlalchemy.exc import SQLAlchemyError
 
 from _spark_tests.errors import SetupError
-from _spark_tests.rollback.changes import Kind, Step
+from _spark_tests.rollback.changes import Compared, Kind, Step
 from _spark_tests.seeknal.ledger import State
 
 if TYPE_CHECKING:
@@ -32,7 +32,7 @@ class Row(NamedTuple):
 
 class Contents(NamedTuple):
     tables: dict[str, Definition]
-    #: By table and rowid, as in "projecttable 1".
+    #: By table and rowid, as in "project 1".
     rows: dict[str, Row]
     last_ids: dict[str, int]
 
@@ -65,17 +65,17 @@ class Database:
         self._version: int | None = None
         self._contents = Contents({}, {}, {})
 
-    def trackers(self) -> list[State]:
-        last_id = Kind("Seeknal last id of", Step.CACHES, quiet=True, pausable=False)
+    def states(self) -> list[State]:
+        tables = Kind("Seeknal table", Step.DATABASES)
         return [
-            State(
-                Kind("Seeknal table", Step.DATABASES),
-                lambda: self._read().tables,
-                self._put_table,
-            ),
+            State(tables, lambda: self._read().tables, self._put_table),
             State(Kind("Seeknal row"), lambda: self._read().rows, self._put_row),
-            State(last_id, lambda: self._read().last_ids, self._put_last_id),
         ]
+
+    def id_tracker(self) -> Compared[int]:
+        """Keeps the ids that a test gets independent of the tests before it."""
+        kind = Kind("Seeknal last id of", Step.CACHES, quiet=True, pausable=False)
+        return Compared(kind, lambda: self._read().last_ids, self._forget_last_id)
 
     def close(self) -> None:
         self._connection.close()
@@ -133,10 +133,9 @@ class Database:
         elif table in self._names_of_tables():
             self._write(f"DELETE FROM {_quoted(table)} WHERE rowid = ?", int(rowid))
 
-    def _put_last_id(self, table: str, last_id: int | None) -> None:
+    def _forget_last_id(self, table: str, _earlier: int | None) -> None:
+        # SQLite then goes on from the highest id that is left.
         self._write("DELETE FROM sqlite_sequence WHERE name = ?", table)
-        if last_id is not None:
-            self._write("INSERT INTO sqlite_sequence VALUES (?, ?)", table, last_id)
 
 
 def _skip_disk_syncs(connection: sqlite3.Connection, *_: object) -> None:

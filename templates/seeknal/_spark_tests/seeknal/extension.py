@@ -104,8 +104,9 @@ class Seeknal(Extension):
             return
         rows = database.Database(request)
         self.runtime.config.add_cleanup(rows.close)
-        self._ledger.watch([Transactions(request.engine).tracker()], database.ERRORS)
-        self._ledger.watch_checked(*rows.trackers())
+        unchecked = [Transactions(request.engine).tracker(), rows.id_tracker()]
+        self._ledger.watch(unchecked, database.ERRORS)
+        self._ledger.watch_checked(*rows.states())
 
     def _move_duckdb_stores(self, module: Any) -> None:
         stores.move_duckdb_defaults(module, self._home, self.runtime.patch)

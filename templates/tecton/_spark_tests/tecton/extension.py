@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-import sys
 from typing import TYPE_CHECKING, Any
 
 import pytest
@@ -15,7 +14,7 @@ from _spark_tests.preflight import REINSTALL, Check, installed
 from _spark_tests.rollback.changes import Compared, Kind
 from _spark_tests.rollback.ledger import Ledger
 from _spark_tests.rollback.ownership import Ownership
-from _spark_tests.tecton import repo, traps
+from _spark_tests.tecton import jar, repo, traps
 
 if TYPE_CHECKING:
     from collections.abc import Iterator
@@ -71,15 +70,14 @@ class Tecton(Extension):
         if not installed("tecton"):
             return {}
         return {
-            "spark.driver.extraClassPath": untyped(
-                "tecton_spark.udf_jar"
-            ).get_udf_jar_path(),
+            "spark.driver.extraClassPath": jar.path(),
             # As in the session of Tecton's own fixture.
             "spark.sql.execution.arrow.pyspark.enabled": "true",
         }
 
     def session_started(self, spark: SparkSession) -> None:
-        if "tecton" in sys.modules:
+        if installed("tecton") and self.runtime.compute.name == "local":
+            jar.load(spark)
             self._use_session(spark)
 
     def pytest_configure(self, config: pytest.Config) -> None:
