@@ -27,7 +27,7 @@ test("each piece of Tecton's state leaks when the cleanup is off", async () => {
 });
 
 test("the generated code passes ruff and mypy --strict", async () => {
-  await project.lint();
+  await project.lint(["my_pipeline"]);
 });
 
 test("pytest and the workers of `tecton test` run the same tests, with no JVM", async () => {
@@ -83,6 +83,15 @@ test("what would make `tecton test` find nothing gets a warning", async () => {
   expect(output).toContain("test_payment_review");
   expect(output).toContain(".tectonignore hides every test");
   expect(output).toContain("TECTON_REPO_IGNORE_ALL_HIDDEN_DIRS=false");
+});
+
+test("a broken feature file fails each test that needs the repo, with Tecton's reason", async () => {
+  const repo = await (await createProject(["--variant", "tecton"])).install(INSTALL);
+  repo.write({ "broken.py": "raise ValueError('no such source')\n" });
+  const { counts, output } = await repo.pytest(["-k", "payment_review"], { env });
+  expect(counts, output).toEqual({ error: 2 });
+  expect(output).toContain("no such source");
+  expect(output).not.toContain("AssertionError");
 });
 
 test("restart isolation is refused with the reason", async () => {

@@ -1,7 +1,7 @@
 /** packages/core/test/vendors.test.ts covers the sets that are refused. */
 import { expect, test } from "vitest";
 import { largestSets, workingSets } from "../../packages/core/test/variant-sets.ts";
-import { createProject, pythonFor, run, tool } from "../harness/index.ts";
+import { createProject, pythonFor, run, tempFolder, tool } from "../harness/index.ts";
 import { addEachKindOfTest, OFFLINE, tectonTest } from "../vendor-project.ts";
 
 const joined = (sets: string[][]): string[] => sets.map((set) => set.join(","));
@@ -31,4 +31,10 @@ test.for(joined(largestSets))("%s passes", async (variants) => {
     const { passed, output } = await tectonTest(project, ["-m", "not databricks_only"]);
     expect(passed, output).toBe(local.counts.passed);
   }
+
+  // The Databricks client's environment has no PySpark of its own, and so no vendor package.
+  await project.install({ python: "3.12", sync: ["--no-group", "local", "--group", "databricks"] });
+  const client = await project.pytest(["--collect-only", "-rs"], { env: { HOME: tempFolder() } });
+  expect(client.code, client.output).toBe(0);
+  expect(client.output).toContain("is only in the local environment");
 });

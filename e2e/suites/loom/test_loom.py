@@ -1,6 +1,8 @@
 import pytest
 from loom.etl import ETLStep, FromTable, IntoTable, col
 from loom.etl.testing.spark import SparkTestSession
+
+# isort: split
 from my_pipeline.steps import StockParams
 
 PARTITIONS = "spark.sql.shuffle.partitions"

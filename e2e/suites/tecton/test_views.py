@@ -3,10 +3,12 @@ from datetime import datetime, timedelta, timezone
 
 import pandas as pd
 import pytest
-from my_pipeline import features
 from tecton import Aggregate, batch_feature_view
 from tecton.aggregation_functions import last_distinct
 from tecton.types import Field, String
+
+# isort: split
+from my_pipeline import features
 
 START = datetime(2024, 5, 1, tzinfo=timezone.utc)
 DAY = timedelta(days=1)

@@ -49,7 +49,7 @@ describe("tecton", () => {
   });
 
   test("a tests folder that `tecton test` would miss gets a notice", async () => {
-    const { notices } = await new MemoryProject().create({ variants, testsDir: "checks" });
-    expect(notices.join("\n")).toContain("will not run checks/");
+    const { plan } = await new MemoryProject().create({ variants, testsDir: "checks" });
+    expect(plan.notices.join("\n")).toContain("will not run checks/");
   });
 });

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import functools
 import inspect
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import wrapt
 
@@ -15,6 +15,8 @@ if TYPE_CHECKING:
     from pyspark.sql import SparkSession
 
     from _spark_tests.runtime import Runtime
+
+    StepRunner: TypeAlias = SparkStepRunner
 
 # The arguments of SparkTestSession.start that a running session can follow.
 SETTINGS = {
@@ -29,7 +31,7 @@ class Loom(Extension):
         wrapt.register_post_import_hook(self._on_import, "loom.etl.testing.spark")
 
     @staticmethod
-    def runner(spark: SparkSession) -> SparkStepRunner:
+    def runner(spark: SparkSession) -> StepRunner:
         from loom.etl.testing.spark import SparkStepRunner
 
         return SparkStepRunner(spark)
@@ -44,7 +46,7 @@ class Loom(Extension):
         signature = inspect.signature(session_class.start)
         stock_exit = session_class.__exit__
 
-        def start(cls: Any, **options: Any) -> Any:
+        def start(cls: Any, /, **options: Any) -> Any:
             signature.bind(**options)
             session = self.runtime.spark()
             for name in options.keys() & SETTINGS.keys():

@@ -16,7 +16,7 @@ export const loom: Variant = {
   ],
   conftest: {
     imports: ["from _spark_tests.loom import Loom"],
-    typeImports: ["from loom.etl.testing.spark import SparkStepRunner"],
+    typeImports: ["from _spark_tests.loom import StepRunner"],
     extensions: ["Loom"],
   },
 };

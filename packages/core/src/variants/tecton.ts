@@ -32,7 +32,8 @@ export const tecton: Variant = {
     filterwarnings: [
       // `tecton test` imports its own package, and with it some pytest plugins, before pytest.
       "ignore:Module already imported so cannot be rewritten:pytest.PytestAssertRewriteWarning",
-      "ignore::DeprecationWarning:pyspark.sql.pandas",
+      // Tecton and PySpark 3.5 make deprecated calls that no project can change.
+      "ignore::DeprecationWarning:(pathspec|pyspark.sql.pandas|tecton_core)",
     ],
   }),
   lines: () => ({ ".tectonignore": ["conftest.py", "_spark_tests/", "venv/"] }),

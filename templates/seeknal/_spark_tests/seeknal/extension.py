@@ -104,8 +104,8 @@ class Seeknal(Extension):
             return
         rows = database.Database(request)
         self.runtime.config.add_cleanup(rows.close)
-        unchecked = [Transactions(request.engine).tracker(), rows.id_tracker()]
-        self._ledger.watch(unchecked, database.ERRORS)
+        transactions = Transactions(request.engine).tracker()
+        self._ledger.watch([transactions, rows.id_tracker()], database.ERRORS)
         self._ledger.watch_checked(*rows.states())
 
     def _move_duckdb_stores(self, module: Any) -> None:

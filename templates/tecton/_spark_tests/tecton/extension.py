@@ -87,6 +87,7 @@ class Tecton(Extension):
                 "jar once per process. Use rollback."
             )
         if installed("tecton"):
+            repo.fail_rather_than_exit(self.runtime.patch)
             for warning in repo.collect_as_tecton_does(config):
                 self.runtime.report.warn(warning)
 

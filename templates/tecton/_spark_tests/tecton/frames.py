@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from datetime import datetime, timezone
+from datetime import datetime, timedelta, timezone
 from typing import Any, NamedTuple, Protocol
 
 from _spark_tests.internals import untyped
 from _spark_tests.tecton.matching import Row, Tolerance, unmatched
 
 MAX_ROWS_SHOWN = 10
+UTC = timezone(timedelta())
 
 
 class AssertFeaturesEqual(Protocol):
@@ -99,8 +100,8 @@ class Plain:
         if isinstance(value, datetime):
             # PySpark gives timestamps in local time, without a zone.
             if value.tzinfo is None and not self._from_spark:
-                value = value.replace(tzinfo=timezone.utc)
-            return value.astimezone(timezone.utc)
+                value = value.replace(tzinfo=UTC)
+            return value.astimezone(UTC)
         if isinstance(value, bytearray):
             return bytes(value)
         return value.item() if isinstance(value, self._numpy.generic) else value

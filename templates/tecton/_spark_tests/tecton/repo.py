@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import glob
 import os
 from pathlib import Path
@@ -22,6 +23,23 @@ def load_defaults() -> None:
     is_loaded = untyped("tecton.framework.repo_config").get_repo_config() is not None
     if path.is_file() and not is_loaded:
         untyped("tecton.cli.repo_config").load_repo_config(path)
+
+
+def fail_rather_than_exit(patch: pytest.MonkeyPatch) -> None:
+    """On a broken file `repo_fixture` exits, which pytest cannot repeat for each test."""
+    plugin = untyped("tecton.pytest_tecton")
+    stock = plugin.get_tecton_objects_skip_validation
+
+    def load_objects(**options: object) -> object:
+        with contextlib.suppress(SystemExit):
+            return stock(**options)
+        pytest.fail(
+            "Tecton could not import the feature repo. Its reason is in the output "
+            "of the first test that failed this way.",
+            pytrace=False,
+        )
+
+    patch.setattr(plugin, "get_tecton_objects_skip_validation", load_objects)
 
 
 def collect_as_tecton_does(config: pytest.Config) -> Iterator[str]:
