@@ -119,6 +119,8 @@ class Database:
         self._write(f"DROP {kind} IF EXISTS {_quoted(name)}")
         for statement in definition or ():
             self._write(statement)
+        # Idle connections in the pool would go on describing the old table.
+        self._engine.dispose()
 
     def _put_row(self, name: str, row: Row | None) -> None:
         table, _, rowid = name.rpartition(" ")
