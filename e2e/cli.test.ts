@@ -4,6 +4,7 @@ import { dirname, delimiter, join } from "node:path";
 import { describe, expect, test } from "vitest";
 import {
   answer,
+  cacheFolder,
   check,
   cli,
   createProject,
@@ -154,6 +155,8 @@ test("--run installs a Delta project with uv, and its tests pass", async () => {
   const project = new Project(join(tempFolder(), "my-pipeline"));
   const env = {
     SPARK_TESTS_CACHE,
+    // The class archive belongs to one environment. A new path each run would push others out of the cache.
+    UV_PROJECT_ENVIRONMENT: cacheFolder("environments", "--run"),
     PATH: [dirname(await tool("uv")), process.env.PATH].join(delimiter),
   };
   const { code, output } = await cli([project.dir, "--variant", "delta", "--run"], { env });
