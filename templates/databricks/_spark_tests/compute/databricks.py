@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import inspect
 import os
 import re
 from typing import TYPE_CHECKING, Any, cast
@@ -92,15 +93,14 @@ class DatabricksCompute(RemoteCompute):
     def connect(self) -> SparkSession:
         builder = untyped("databricks.connect").DatabricksSession.builder
         if self._address:
-            session = builder.remote(self._address.url).create()
+            session = _create(builder.remote(self._address.url))
             _check_runtime(session)
-            return cast("SparkSession", session)
+            return session
         config = self._sdk_config()
         self._choose_compute(config)
         if config.cluster_id:
             _check_running(config)
-        session = builder.sdkConfig(config).validateSession(True).create()
-        return cast("SparkSession", session)
+        return _create(builder.sdkConfig(config).validateSession(True))
 
     def workspace_dbutils(self) -> Any:
         """The SDK's dbutils, which needs the workspace but no Spark session."""
@@ -154,6 +154,13 @@ class DatabricksCompute(RemoteCompute):
         yield from self._workspace.secrets()
         if self._address:
             yield from self._address.secrets()
+
+
+def _create(builder: Any) -> SparkSession:
+    # 15.4 has only getOrCreate, which the stand-in modules lead back to us.
+    kind = type(builder)
+    create = getattr(kind, "create", None) or inspect.unwrap(kind.getOrCreate)
+    return cast("SparkSession", create(builder))
 
 
 def _check_running(config: Any) -> None:

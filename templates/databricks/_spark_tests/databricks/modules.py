@@ -5,6 +5,7 @@ The real `databricks.sdk.runtime` signs in and connects as it is imported.
 
 from __future__ import annotations
 
+import functools
 import sys
 from importlib.abc import Loader, MetaPathFinder
 from importlib.machinery import ModuleSpec, PathFinder
@@ -91,9 +92,14 @@ def _missing_sdk() -> Names:
 
 
 def _redirect_client(runtime: Runtime, module: Any) -> None:
+    builder = module.DatabricksSession.Builder
+
+    @functools.wraps(builder.getOrCreate)
+    def get_or_create(_: object) -> SparkSession:
+        return shared_session(runtime)
+
     if not runtime.closed:
-        builder = module.DatabricksSession.Builder
-        runtime.patch.setattr(builder, "getOrCreate", lambda _: shared_session(runtime))
+        runtime.patch.setattr(builder, "getOrCreate", get_or_create)
 
 
 def _client_names(runtime: Runtime) -> Names:

@@ -102,7 +102,8 @@ class RemoteCompute(Compute):
         if self._failure is None:
             preflight.enforce(self.checks())
             try:
-                self.load_client()
+                with _quietly():
+                    self.load_client()
             except ImportError as error:
                 check = self.client_check()._replace(found=reason(error), ok=False)
                 raise SetupError(str(check)) from None

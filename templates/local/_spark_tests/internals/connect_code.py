@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import logging
 import sys
+import uuid
 import zipfile
 from pathlib import Path
 from types import ModuleType
@@ -70,7 +71,8 @@ class ProjectCode:
             return
         self._uploaded.update(names)
         folder = self._runtime.folder.path("uploads")
-        archive = folder / f"project_{len(self._uploaded)}.zip"
+        # An executor fails on a name that an earlier session gave to other content.
+        archive = folder / f"project_{uuid.uuid4().hex}.zip"
         with zipfile.ZipFile(archive, "w", strict_timestamps=False) as bundle:
             for top in (self._sources[name] for name in names):
                 files = sorted(top.rglob("*.py")) if top.is_dir() else [top]

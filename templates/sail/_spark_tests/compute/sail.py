@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+import gc
 import os
 import tempfile
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from _spark_tests import preflight
+from _spark_tests import config, preflight
 from _spark_tests.compute.remote import RemoteCompute, client_version, reason
 from _spark_tests.folders import remove
 from _spark_tests.internals import connect_hooks, untyped
@@ -53,6 +54,19 @@ class SailCompute(RemoteCompute):
         )
         yield self.client_check()._replace(fix=preflight.REINSTALL)
 
+    def load_client(self) -> None:
+        """These imports are much of a short run, and the collector slows them."""
+        if not (config.SHORTCUTS and gc.isenabled()) or gc.get_freeze_count():
+            super().load_client()
+            return
+        gc.disable()
+        try:
+            super().load_client()
+        finally:
+            # Modules last as long as the process, so no later pass need visit them.
+            gc.freeze()
+            gc.enable()
+
     def connect(self) -> SparkSession:
         if self._server is None:
             server = untyped("pysail.spark").SparkConnectServer("127.0.0.1", 0)
@@ -61,7 +75,11 @@ class SailCompute(RemoteCompute):
         parent = self.runtime.folder.path()
         self._storage = Path(tempfile.mkdtemp(prefix="sail_", dir=parent))
         host, port = self._server.listening_address
-        return connect_hooks.new_session(f"sc://{host}:{port}")
+        session = connect_hooks.new_session(f"sc://{host}:{port}")
+        if config.SHORTCUTS:
+            # Resuming a broken connection costs requests, and this one cannot break.
+            session.client.disable_reattachable_execute()
+        return session
 
     def explain(self, error: Exception) -> str:
         return (
@@ -87,9 +105,15 @@ class SailCompute(RemoteCompute):
         return bool(self._server.running) and not connect_hooks.is_closed(session)
 
     def stop(self, session: SparkSession) -> None:
+        if self.is_alive(session) and not self.runtime.closed:
+            # These belong to the process, and would be there in the next session.
+            for view in session.sql("SHOW TABLES IN global_temp").collect():
+                session.catalog.dropGlobalTempView(view.tableName)
         super().stop(session)
         if self._storage is not None:
             remove(self._storage)
-        # Global temp views belong to the server, and would outlive the session.
-        self._server.stop()
-        self._server = None
+
+    def close(self) -> None:
+        super().close()
+        if self._server is not None:
+            self._server.stop()
