@@ -1,0 +1,2 @@
+# Databricks notebook source
+raise SystemExit("A notebook was imported.")
