@@ -32,6 +32,7 @@ test.for(joined(largestSets))("%s passes", async (variants) => {
     expect(passed, output).toBe(local.counts.passed);
   }
 
+  if (!variants.includes("databricks")) return;
   // The Databricks client's environment has no PySpark of its own, and so no vendor package.
   await project.install({ python: "3.12", sync: ["--no-group", "local", "--group", "databricks"] });
   const client = await project.pytest(["--collect-only", "-rs"], { env: { HOME: tempFolder() } });

@@ -7,6 +7,7 @@ export const variantSets: VariantName[][] = variantNames
 
 const CONFLICTS: { pair: VariantName[]; reason: RegExp }[] = [
   { pair: ["tecton", "seeknal"], reason: /Seeknal would open your real database/ },
+  { pair: ["tecton", "databricks"], reason: /Tecton needs a local JVM/ },
   { pair: ["seeknal", "loom"], reason: /needs delta-spark==3\.2\.0 .* delta-spark>=3\.3\.3/ },
 ];
 

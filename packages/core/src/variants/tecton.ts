@@ -11,6 +11,12 @@ function refuse({ options, project, has }: Setup): string | undefined {
       "database. Drop tecton or seeknal, or give each its own project."
     );
   }
+  if (has.databricks) {
+    return (
+      "Tecton needs a local JVM, and `tecton test` imports your code before the local stand-ins " +
+      "for Databricks exist. Drop tecton or databricks, or give each its own project."
+    );
+  }
   if (options.examples && project.adopted && !/^[a-z_]\w*(\/[a-z_]\w*)*$/i.test(options.testsDir)) {
     return (
       `Tecton imports the examples by their path, and "${options.testsDir}" is not a Python name. ` +
