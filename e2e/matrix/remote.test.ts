@@ -31,6 +31,8 @@ describe("switching between the two environments", () => {
       PATH: [...programs.map(dirname), process.env.PATH].join(delimiter),
       SPARK_TESTS_CACHE,
       POETRY_VIRTUALENVS_IN_PROJECT: "true",
+      UV_PYTHON: "3.12",
+      UV_PYTHON_DOWNLOADS: "never",
       PIP_COMPILE: "false",
       PYTHONDONTWRITEBYTECODE: undefined,
       SPARK_REMOTE: `sc://${spark.address}`,
@@ -96,8 +98,8 @@ build-backend = "hatchling.build"
 
   test("an install that the other side has gutted is named, and the printed repair works", async () => {
     const project = await generate("uv", []);
-    await sh(project, `uv sync --inexact ${DATABRICKS_GROUP.join(" ")} && uv sync`);
-    const { code, output } = await run("bash", ["-c", "uv run pytest"], {
+    await sh(project, "uv pip install --no-deps 'databricks-connect==17.3.*' && uv sync");
+    const { code, output } = await run("bash", ["-c", "uv run pytest --collect-only"], {
       cwd: project.dir,
       env: shell,
     });
