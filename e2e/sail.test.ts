@@ -1,5 +1,5 @@
 import { beforeAll, expect, test } from "vitest";
-import { createProject, type Project } from "./harness/index.ts";
+import { cli, createProject, type Project, tempFolder } from "./harness/index.ts";
 import { UDF_CODE } from "./servers/index.ts";
 
 const SAIL = "--compute=sail";
@@ -35,6 +35,12 @@ test("the rollback tests fail without rollback", async () => {
     "test_new_views_go[2]": "failed",
     "test_new_things[2]": "error",
   });
+});
+
+test("a PySpark that Sail refuses is refused when generating", async () => {
+  const { code, output } = await cli([tempFolder(), "--yes", "--variant=sail", "--spark=4.3"]);
+  expect(code, output).toBe(2);
+  expect(output).toContain("Sail 0.7 refuses a later PySpark");
 });
 
 test("each xdist worker has its own server", async () => {

@@ -157,7 +157,7 @@ def test_never_reached(spark):
   expect(output).toContain("1 passed, 1 error");
 });
 
-test.each(["3.5", "4.0", "4.1", "4.3"])("Sail with PySpark %s", async (line) => {
+test.each(["3.5", "4.0", "4.1"])("Sail with PySpark %s", async (line) => {
   const project = await withSuite(["--variant", "sail", "--spark", line]);
   project.copySuite("sail");
   const { output, counts } = await project.pytest(["--compute=sail"]);

@@ -6,6 +6,11 @@ const CLIENT_PACKAGES = ["grpcio", "grpcio-status", "googleapis-common-protos", 
 export const sail: Variant = {
   summary: "a quick first pass on Sail, with no Java",
 
+  spark: () => ({
+    allowed: ["3.5", "4.0", "4.1", "4.2"],
+    reason: "Sail 0.7 refuses a later PySpark as its client.",
+  }),
+
   requirements: ({ project }) => {
     // A pyspark requirement of the user's own stays as it is, so it cannot be given the extra.
     const theirs = project.requirements.some(({ name }) => name === "pyspark");
