@@ -165,3 +165,10 @@ test("--run installs a Delta project with uv, and its tests pass", async () => {
   expect(output).toMatch(/collected ([1-9]\d*) items.*= \1 passed in/s);
   expect((await project.cli(["sync", "--check"])).code).toBe(0);
 });
+
+test.each(["--help", "help"])("%s lists the flags, and writes nothing", async (word) => {
+  const cwd = tempFolder();
+  const { code, output } = await cli([word], { cwd });
+  expect(output).toContain("--driver-memory <value>");
+  expect([code, readdirSync(cwd)]).toEqual([0, []]);
+});

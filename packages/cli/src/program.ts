@@ -39,6 +39,7 @@ export function program(): Command {
   const root = new Command("create-spark-tests")
     .description("Create a PySpark test setup in a new folder, or add one to an existing project.")
     .version(version)
+    .helpCommand(true)
     .exitOverride()
     .enablePositionalOptions()
     .showHelpAfterError("Run with --help to see the valid commands and flags.")

@@ -178,3 +178,11 @@ test.each([
 ])("%s holding %j is reported with its line", (file, text, message) => {
   expect(() => merge(file, text, NO_ADDITIONS, wanted[file] ?? [])).toThrow(message);
 });
+
+test.each([
+  ["pyproject.toml", "# padding\n".repeat(30_000), "limit of 200,000 characters"],
+  ["tox.ini", "# padding\n".repeat(30_000), "limit of 200,000 characters"],
+  ["pyproject.toml", `a = ${"[".repeat(50_000)}${"]".repeat(50_000)}`, "Nested too deeply"],
+])("%s past a limit is refused", (file, text, message) => {
+  expect(() => merge(file, text, NO_ADDITIONS, wanted[file] ?? [])).toThrow(message);
+});

@@ -1,5 +1,6 @@
 import type { Json } from "../json.ts";
 import { shellWord, shellWords } from "../render/literals.ts";
+import { lineAt } from "./text.ts";
 
 export type Path = string[];
 
@@ -30,6 +31,17 @@ export class FormatError extends Error {
   ) {
     super(message);
   }
+}
+
+const MAX_CHARACTERS = 200_000;
+
+/** A merge parses its file once for each entry, so the size has to be bounded. */
+export function refuseHuge(text: string): void {
+  if (text.length > MAX_CHARACTERS)
+    throw new FormatError(
+      lineAt(text, MAX_CHARACTERS),
+      "The file passes our limit of 200,000 characters",
+    );
 }
 
 /** Settings with one item a line. pytest splits its other lists as a shell would. */

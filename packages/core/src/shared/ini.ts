@@ -5,6 +5,7 @@ import {
   listItem,
   type Path,
   plainText,
+  refuseHuge,
   splitList,
 } from "./format.ts";
 import { appendParagraph, insertBelow, removeLines, removeParagraph, splice } from "./text.ts";
@@ -23,7 +24,9 @@ interface Item {
 
 /** Reads INI as pytest's iniconfig does. */
 function parse(text: string): Item[] {
+  refuseHuge(text);
   const items: Item[] = [];
+  const seen = new Set<string>();
   for (const [index, match] of [...text.matchAll(/(?<=^|\n)[^\n]*/g)].entries()) {
     const [line, start] = [match[0].replace(/[ \t\r]+$/, ""), match.index];
     const fail = (problem: string): never => {
@@ -43,7 +46,8 @@ function parse(text: string): Item[] {
       section === undefined
         ? [last?.path[0] ?? fail("A key must follow a [section]"), key]
         : [section];
-    if (find(items, path)) fail(`"${path.at(-1) ?? ""}" is given twice`);
+    if (seen.has(path.join("\n"))) fail(`"${path.at(-1) ?? ""}" is given twice`);
+    seen.add(path.join("\n"));
     const pieces =
       section === undefined ? [{ text: line.slice(head.length), start: start + head.length }] : [];
     items.push({ path, start, pieces });

@@ -1,6 +1,6 @@
 import { type AST, getStaticTOMLValue, ParseError, parseTOML } from "toml-eslint-parser";
 import type { Json } from "../json.ts";
-import { FormatError, type Path } from "./format.ts";
+import { FormatError, type Path, refuseHuge } from "./format.ts";
 
 export type Table = AST.TOMLTopLevelTable | AST.TOMLTable | AST.TOMLInlineTable;
 
@@ -42,6 +42,7 @@ let latest: { text: string; document: TomlDocument } | undefined;
 /** Parses TOML 1.0, which is what Python's tools read. A merge asks many times about one text. */
 export function parseToml(text: string): TomlDocument {
   if (latest?.text === text) return latest.document;
+  refuseHuge(text);
   try {
     latest = { text, document: index(parseTOML(text, { tomlVersion: "1.0" })) };
     return latest.document;
