@@ -1,0 +1,90 @@
+import { existsSync } from "node:fs";
+import { delimiter, dirname, join } from "node:path";
+import { expect, test } from "vitest";
+import {
+  check,
+  cli,
+  createProject,
+  type Env,
+  pythonFor,
+  SPARK_TESTS_CACHE,
+  tempFolder,
+  tool,
+} from "../harness/index.ts";
+
+const ALL_PASSED = /collected ([1-9]\d*) items?.*= \1 passed in/s;
+
+/** An environment with no uv, and these programs first on the PATH. */
+function having(...programs: string[]): Env {
+  const others = (process.env.PATH ?? "")
+    .split(delimiter)
+    .filter((folder) => !existsSync(join(folder, "uv")));
+  const PATH = [...[...programs, pythonFor(">=3.10,<3.13")].map(dirname), ...others].join(
+    delimiter,
+  );
+  return {
+    SPARK_TESTS_CACHE,
+    PATH,
+    POETRY_VIRTUALENVS_IN_PROJECT: "true",
+    POETRY_KEYRING_ENABLED: "false",
+  };
+}
+
+test("--run uses venv and pip where uv is missing", async () => {
+  const { code, output } = await cli(
+    [join(tempFolder(), "my-pipeline"), "--spark", "3.5", "--run"],
+    { env: having() },
+  );
+  expect(code, output).toBe(0);
+  expect(output).toContain("-m pip install --group dev");
+  expect(output).toMatch(ALL_PASSED);
+});
+
+test("--run uses Poetry 2", async () => {
+  const flags = ["--variant", "delta", "--installer", "poetry", "--run"];
+  const { code, output } = await cli([join(tempFolder(), "my-pipeline"), ...flags], {
+    env: having(await tool("poetry")),
+  });
+  expect(code, output).toBe(0);
+  expect(output).toMatch(ALL_PASSED);
+});
+
+const shop = {
+  "shop/__init__.py": "ROWS = 3\n",
+  "tests/test_shop.py":
+    "import shop\n\ndef test_shop(spark):\n    assert spark.range(shop.ROWS).count() == 3\n",
+};
+
+test.each<[string, () => Promise<string[]>, Record<string, string>]>([
+  [
+    "pip",
+    () => Promise.resolve([]),
+    { "requirements.txt": "pyspark~=3.5.1\n", "requirements-dev.txt": "pytest>=8\n" },
+  ],
+  [
+    "uv",
+    async () => [await tool("uv")],
+    {
+      "pyproject.toml":
+        '[project]\nname = "shop"\nversion = "1"\nrequires-python = ">=3.9"\ndependencies = ["pyspark>=3.3"]\n',
+    },
+  ],
+  [
+    "Poetry 1",
+    async () => [await tool("poetry", "poetry>=1.8,<2")],
+    {
+      "pyproject.toml":
+        '[tool.poetry]\nname = "shop"\nversion = "1"\ndescription = ""\nauthors = []\n[tool.poetry.dependencies]\npython = "^3.9"\npyspark = "~3.5"\n',
+    },
+  ],
+])("the printed steps pass in an adopted %s project", async (_, programs, files) => {
+  const project = await createProject([], { files: { ...shop, ...files } });
+  const printed = (await project.cli(["--yes"])).output;
+  const steps = /Next steps\n(.*?)\n\n/s.exec(printed)?.[1] ?? "false";
+  const output = await check("sh", ["-ec", steps], {
+    cwd: project.dir,
+    env: having(...(await programs())),
+  });
+  expect(output).toMatch(ALL_PASSED);
+  expect((await project.cli(["sync", "--check"])).code).toBe(0);
+});
