@@ -7,6 +7,7 @@ const AREAS: Record<string, () => Promise<{ measure: () => Promise<Row[]> }>> = 
   rollback: () => import("./rollback.ts"),
   endurance: () => import("./endurance.ts"),
   sync: () => import("./sync.ts"),
+  seeknal: () => import("./seeknal.ts"),
   data: () => import("./data.ts"),
 };
 

@@ -38,6 +38,8 @@ QUICK_START = (
     "-XX:TieredStopAtLevel=1",
     "-XX:ReservedCodeCacheSize=240m",
     "-XX:-UsePerfData",
+    # Otherwise loading Spark's classes sets off several full collections.
+    "-XX:MetaspaceSize=256m",
 )
 COLLECTOR = "-XX:+UseSerialGC"
 

@@ -38,9 +38,9 @@ class SavedFile:
 
     _numbers = itertools.count()
 
-    def __init__(self, source: str, size: int, store: Path) -> None:
+    def __init__(self, source: str, store: Path, *, link: bool) -> None:
         self.path = store / str(next(self._numbers))
-        self._size = size
+        self._link = link
         self._copy(source, self.path)
         weakref.finalize(self, self.path.unlink, missing_ok=True)
 
@@ -48,7 +48,7 @@ class SavedFile:
         self._copy(self.path, path)
 
     def _copy(self, source: str | Path, target: str | Path) -> None:
-        if self._size > COPY_LIMIT:
+        if self._link:
             try:
                 os.link(source, target)
             except OSError:
@@ -76,10 +76,12 @@ class Files:
         root: Path,
         store: Path,
         is_container: Callable[[str], bool] = lambda _: False,
+        copy_limit: float = COPY_LIMIT,
     ) -> None:
         """Each child of `root`, or of a container in it, is restored as a whole."""
         root.mkdir(parents=True, exist_ok=True)
         self._root, self._store, self._is_container = root, store, is_container
+        self._copy_limit = copy_limit
         self._trees: dict[str, Tree] = {}
 
     def read(self) -> dict[str, Tree]:
@@ -154,7 +156,7 @@ class Files:
                 tree.saved[path] = (
                     known.saved[path]
                     if known.get(path) == entry
-                    else SavedFile(path, entry.size, self._store)
+                    else SavedFile(path, self._store, link=entry.size > self._copy_limit)
                 )
             except FileNotFoundError:
                 # A running stream has renamed its temporary file.

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import functools
-import stat
+import math
 from typing import TYPE_CHECKING, Any
 
 from _spark_tests.rollback.changes import Kind, Step
-from _spark_tests.rollback.files import Files, SavedFile, Tree
+from _spark_tests.rollback.files import Files, Tree
 from _spark_tests.seeknal.ledger import State
 
 if TYPE_CHECKING:
@@ -27,24 +27,13 @@ DUCKDB_STORES = {
 }
 
 
-class CopiedFiles(Files):
-    """Never saves a file as a hard link: the DuckDB store rewrites its files in place."""
-
-    def _saved(self, tree: Tree, known: Tree) -> Tree:
-        for path, entry in tree.items():
-            if known.get(path) == entry and path in known.saved:
-                tree.saved[path] = known.saved[path]
-            elif entry.format == stat.S_IFREG:
-                tree.saved[path] = SavedFile(path, 0, self._store)
-        return tree
-
-
 def tracker(home: Home, on_restored: Callable[[], None]) -> State:
     containers = {SPARK_STORE, *DUCKDB_STORES.values()}
     # Made now, so that they belong to no test.
     for name in containers:
         (home.base / name).mkdir(exist_ok=True)
-    files = CopiedFiles(home.base, home.folder("saved"), containers.__contains__)
+    # No hard links: the DuckDB store rewrites its files in place.
+    files = Files(home.base, home.folder("saved"), containers.__contains__, math.inf)
 
     def put(name: str, tree: Tree | None) -> None:
         files.put(name, tree)

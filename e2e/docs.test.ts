@@ -1,0 +1,73 @@
+/** Runs what the docs show, so that they cannot drift from the product. */
+import { existsSync, readdirSync, readFileSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { expect, test } from "vitest";
+import { createProject, installedPackage, type Project, REPO, run, tempFolder } from "./harness/index.ts";
+import { preparedProject } from "./prepared.ts";
+import { INSTALL } from "./vendor-project.ts";
+
+const PAGES = ["README.md", ...readdirSync(join(REPO, "docs")).map((name) => `docs/${name}`)];
+const read = (page: string): string => readFileSync(join(REPO, page), "utf8");
+
+function blocks(page: string, language: string): string[] {
+  const fenced = new RegExp(`^\`\`\`${language}\\n(.*?)^\`\`\``, "gms");
+  return [...read(page).matchAll(fenced)].map(([, code = ""]) => code);
+}
+
+async function expectExamplesToPass(project: Project, pages: string[]): Promise<void> {
+  const examples = pages.flatMap((page) => blocks(page, "python"));
+  project.write(Object.fromEntries(examples.map((code, n) => [`tests/docs/test_${String(n)}.py`, code])));
+  const { counts, output } = await project.pytest(["tests/docs"]);
+  expect(counts, output).toEqual({ passed: examples.join("").match(/def test_/g)?.length });
+}
+
+const OWN_VARIANT = ["docs/loom.md", "docs/databricks.md"];
+
+test("the Python examples pass", async () => {
+  const pages = PAGES.filter((page) => !OWN_VARIANT.includes(page));
+  await expectExamplesToPass(await preparedProject("4.2"), pages);
+});
+
+test.each([
+  ["loom", INSTALL],
+  ["databricks", {}],
+])("the Python examples for %s pass", async (variant, install) => {
+  const project = await createProject(["--variant", variant]);
+  await expectExamplesToPass(await project.install(install), [`docs/${variant}.md`]);
+});
+
+test("each command that creates a project works", async () => {
+  const { folder } = await installedPackage();
+  const lines = PAGES.flatMap((page) => blocks(page, "sh")).join("").split("\n");
+  const commands = lines.filter((line) => line.startsWith("npm create spark-tests "));
+  expect(commands.length).toBeGreaterThan(3);
+  for (const command of commands) {
+    const [directory = "", ...flags] = command.replace(/ +#.*/, "").split(" ").slice(3);
+    const target = join(tempFolder(), directory);
+    const args = ["create", "--offline", "spark-tests", target, ...flags];
+    const { code, output } = await run("npm", args, { cwd: folder });
+    expect(code, output).toBe(0);
+    expect(existsSync(join(target, "conftest.py"))).toBe(true);
+  }
+});
+
+test("each pytest option that the docs name exists, and each that exists is named", async () => {
+  const project = await (await createProject(["--variant", "databricks"])).install();
+  const { output } = await project.run("pytest", ["--help"]);
+  const options = (text: string): string[] =>
+    [...new Set(text.match(/--(spark-(?!conf|compute)[a-z-]+|databricks-profile|compute)/g))].sort();
+  expect(options(PAGES.map(read).join("\n"))).toEqual(options(output));
+});
+
+test.each(PAGES)("the links of %s lead somewhere", (page) => {
+  const anchor = (heading: string): string =>
+    heading.toLowerCase().replace(/[^\w -]/g, "").trim().replaceAll(" ", "-");
+  const broken = [...read(page).matchAll(/\]\((?!https?:)([^)#]*)#?([^)]*)\)/g)].filter(
+    ([, path = "", section = ""]) => {
+      const target = path ? join(dirname(page), path) : page;
+      if (!existsSync(join(REPO, target))) return true;
+      return section !== "" && !read(target).match(/^#+ .*/gm)?.map(anchor).includes(section);
+    },
+  );
+  expect(broken.map(([link]) => link)).toEqual([]);
+});
