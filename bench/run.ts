@@ -1,5 +1,6 @@
 // Usage: npm run bench [-- AREA...]. Run it on an otherwise idle machine.
 import { cpus, totalmem } from "node:os";
+import { usePrebuiltPySpark } from "../e2e/harness/wheels.ts";
 import type { Row } from "./row.ts";
 
 const AREAS: Record<string, () => Promise<{ measure: () => Promise<Row[]> }>> = {
@@ -12,6 +13,7 @@ const AREAS: Record<string, () => Promise<{ measure: () => Promise<Row[]> }>> = 
 };
 
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(AREAS);
+await usePrebuiltPySpark(["3.5.*", "4.2.*"]);
 const gigabytes = Math.round(totalmem() / 2 ** 30);
 console.log(`${String(cpus().length)} × ${cpus()[0]?.model ?? "CPU"}, ${String(gigabytes)} GB`);
 

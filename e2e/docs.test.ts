@@ -2,7 +2,14 @@
 import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { expect, test } from "vitest";
-import { createProject, installedPackage, type Project, REPO, run, tempFolder } from "./harness/index.ts";
+import {
+  createProject,
+  installedPackage,
+  type Project,
+  REPO,
+  run,
+  tempFolder,
+} from "./harness/index.ts";
 import { preparedProject } from "./prepared.ts";
 import { INSTALL } from "./vendor-project.ts";
 
@@ -16,7 +23,9 @@ function blocks(page: string, language: string): string[] {
 
 async function expectExamplesToPass(project: Project, pages: string[]): Promise<void> {
   const examples = pages.flatMap((page) => blocks(page, "python"));
-  project.write(Object.fromEntries(examples.map((code, n) => [`tests/docs/test_${String(n)}.py`, code])));
+  project.write(
+    Object.fromEntries(examples.map((code, n) => [`tests/docs/test_${String(n)}.py`, code])),
+  );
   const { counts, output } = await project.pytest(["tests/docs"]);
   expect(counts, output).toEqual({ passed: examples.join("").match(/def test_/g)?.length });
 }
@@ -38,7 +47,9 @@ test.each([
 
 test("each command that creates a project works", async () => {
   const { folder } = await installedPackage();
-  const lines = PAGES.flatMap((page) => blocks(page, "sh")).join("").split("\n");
+  const lines = PAGES.flatMap((page) => blocks(page, "sh"))
+    .join("")
+    .split("\n");
   const commands = lines.filter((line) => line.startsWith("npm create spark-tests "));
   expect(commands.length).toBeGreaterThan(3);
   for (const command of commands) {
@@ -55,18 +66,30 @@ test("each pytest option that the docs name exists, and each that exists is name
   const project = await (await createProject(["--variant", "databricks"])).install();
   const { output } = await project.run("pytest", ["--help"]);
   const options = (text: string): string[] =>
-    [...new Set(text.match(/--(spark-(?!conf|compute)[a-z-]+|databricks-profile|compute)/g))].sort();
+    [
+      ...new Set(text.match(/--(spark-(?!conf|compute)[a-z-]+|databricks-profile|compute)/g)),
+    ].sort();
   expect(options(PAGES.map(read).join("\n"))).toEqual(options(output));
 });
 
 test.each(PAGES)("the links of %s lead somewhere", (page) => {
   const anchor = (heading: string): string =>
-    heading.toLowerCase().replace(/[^\w -]/g, "").trim().replaceAll(" ", "-");
+    heading
+      .toLowerCase()
+      .replace(/[^\w -]/g, "")
+      .trim()
+      .replaceAll(" ", "-");
   const broken = [...read(page).matchAll(/\]\((?!https?:)([^)#]*)#?([^)]*)\)/g)].filter(
     ([, path = "", section = ""]) => {
       const target = path ? join(dirname(page), path) : page;
       if (!existsSync(join(REPO, target))) return true;
-      return section !== "" && !read(target).match(/^#+ .*/gm)?.map(anchor).includes(section);
+      return (
+        section !== "" &&
+        !read(target)
+          .match(/^#+ .*/gm)
+          ?.map(anchor)
+          .includes(section)
+      );
     },
   );
   expect(broken.map(([link]) => link)).toEqual([]);

@@ -39,7 +39,11 @@ export function start(
   const inherited = Object.fromEntries(
     Object.entries(process.env).filter(([name]) => !NOT_INHERITED.test(name)),
   );
-  const child = spawn(program, args, { cwd, env: { ...inherited, ...env }, detached: true });
+  const child = spawn(program, args, {
+    cwd,
+    env: { ...inherited, UV_PYTHON_DOWNLOADS: "never", ...env },
+    detached: true,
+  });
   let [output, seen, ended] = ["", 0, false];
   for (const stream of [child.stdout, child.stderr])
     stream.setEncoding("utf8").on("data", (text: string) => (output += text));

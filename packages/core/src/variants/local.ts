@@ -1,4 +1,5 @@
 import { needsPytest9 } from "../detect/pytest-section.ts";
+import type { SparkLine } from "../options/schema.ts";
 import type { Requirement, Variant } from "./variant.ts";
 
 // pyspark.testing 3.5 imports names that numpy 2 removed, and distutils, which Python 3.12 removed.
@@ -8,11 +9,16 @@ const SPARK_3_REQUIREMENTS: Requirement[] = [
   { name: "setuptools", version: ">=68", group: "local" },
 ];
 
+const PYTHONS: Partial<Record<SparkLine, string>> = {
+  // numpy 1 has no wheels for Python 3.13.
+  "3.5": ">=3.10,<3.13",
+  "4.3": ">=3.11",
+};
+
 export const local: Variant = {
   summary: "PySpark on this machine (always included)",
 
-  // numpy 1 has no wheels for Python 3.13.
-  python: ({ options }) => (options.spark === "3.5" ? ">=3.10,<3.13" : ">=3.10"),
+  python: ({ options }) => PYTHONS[options.spark] ?? ">=3.10",
 
   requirements: ({ options: { spark, java, pytestConfig }, project }) => [
     {

@@ -113,6 +113,7 @@ def _stop_in_jvm(pyspark: Any, context: Any, metastore_url: str | None) -> None:
 def unbind_udfs() -> None:
     """A UDF defined at module level stays bound to the first context that ran it."""
     udf_class = untyped("pyspark.sql.udf").UserDefinedFunction
+    gc.unfreeze()
     for each in gc.get_objects():
         if type(each) is udf_class:
             each._judf_placeholder = None

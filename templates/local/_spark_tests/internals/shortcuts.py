@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import functools
+import gc
 from typing import TYPE_CHECKING, Any
 
 from _spark_tests import config
@@ -12,6 +13,11 @@ from _spark_tests.preflight import installed
 
 if TYPE_CHECKING:
     import pytest
+
+    from _spark_tests.internals import Gateway
+
+# How py4j's protocol begins two commands and one answer.
+IMPORT, LOOK_UP, IS_A_CLASS = "j\n", "r\nu\n", "yc"
 
 
 @functools.cache
@@ -27,6 +33,10 @@ def settings() -> dict[str, str]:
         "spark.shuffle.compress": "false",
         "spark.shuffle.spill.compress": "false",
         "spark.broadcast.compress": "false",
+        # Each sort, join and aggregate otherwise zeroes tens of megabytes first.
+        "spark.buffer.pageSize": "1m",
+        # Spark describes each query for its UI, even when the UI is off.
+        "spark.sql.ui.explainMode": "simple",
     }
 
 
@@ -40,6 +50,29 @@ def import_ahead() -> None:
     if enabled():
         with contextlib.suppress(ImportError):
             untyped("pandas")
+        # Python would otherwise scan all those modules in each full collection.
+        gc.freeze()
+
+
+def remember_class_names(gateway: Gateway) -> None:
+    """py4j asks the JVM what `jvm.Name` is at each use, which searches every jar."""
+    if not enabled():
+        return
+    client = gateway._gateway_client
+    send = client.send_command
+    answers: dict[str, str] = {}
+
+    def send_command(command: str, *args: Any, **kwargs: Any) -> Any:
+        if command in answers:
+            return answers[command]
+        if command.startswith(IMPORT):
+            answers.clear()
+        answer = send(command, *args, **kwargs)
+        if command.startswith(LOOK_UP) and answer.startswith(IS_A_CLASS):
+            answers[command] = answer
+        return answer
+
+    client.send_command = send_command
 
 
 def _keep_local_rows_in_jvm(patch: pytest.MonkeyPatch, session_class: Any) -> None:

@@ -43,6 +43,16 @@ QUICK_START = (
 )
 COLLECTOR = "-XX:+UseSerialGC"
 
+# SLF4J leads, as with Spark's launcher, since another jar bundles an older copy.
+# Every job reads from the others, and Java searches some 250 jars in order.
+FIRST_JARS = (
+    "slf4j-api-",
+    "spark-core_",
+    "spark-sql_",
+    "spark-catalyst_",
+    "scala-library-",
+)
+
 
 @dataclass(frozen=True)
 class Command:
@@ -88,8 +98,8 @@ def build_command(
 def class_path(jars: Sequence[Path], settings: Mapping[str, str]) -> tuple[str, ...]:
     theirs = settings.get("spark.driver.extraClassPath", "").split(os.pathsep)
     shipped = spark_home() / "jars"
-    # As Spark's launcher does: another of its jars bundles an older SLF4J.
-    entries = [*theirs, *shipped.glob("slf4j-api-*.jar"), shipped / "*", *jars]
+    first = [jar for name in FIRST_JARS for jar in sorted(shipped.glob(f"{name}*.jar"))]
+    entries = [*theirs, *first, shipped / "*", *jars]
     return tuple(str(entry) for entry in entries if entry)
 
 

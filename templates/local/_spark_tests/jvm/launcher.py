@@ -86,6 +86,7 @@ class Launcher:
             # A damaged class archive must only cost speed.
             address = self._start(command, home, [])
         self._gateway = hooks.connect(address)
+        shortcuts.remember_class_names(self._gateway)
         if not isinstance(self._jvm, process.Jvm):
             self._reset = lifecycle.remember_jvm_state(self._gateway)
         return self._gateway
@@ -127,7 +128,7 @@ class Launcher:
                 self.worker_environment = self._jvm.left_out
         if self._jvm is None:
             self._jvm = process.Jvm(command.arguments(home, *speed_up), home)
-            shortcuts.import_ahead()
+        shortcuts.import_ahead()
         return self._jvm.address()
 
     def _wants_warm(self) -> bool:

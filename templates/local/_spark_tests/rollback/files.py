@@ -156,7 +156,9 @@ class Files:
                 tree.saved[path] = (
                     known.saved[path]
                     if known.get(path) == entry
-                    else SavedFile(path, self._store, link=entry.size > self._copy_limit)
+                    else SavedFile(
+                        path, self._store, link=entry.size > self._copy_limit
+                    )
                 )
             except FileNotFoundError:
                 # A running stream has renamed its temporary file.
