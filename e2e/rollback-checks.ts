@@ -58,7 +58,7 @@ export async function expectOwnership(project: Project): Promise<void> {
     expect.stringContaining("spark.master cannot change once Spark runs"),
   ]);
   for (const line of [
-    "test_fixture_requested_in_mid_test: temp view tests_own_view",
+    "in_mid_test: files of of_module.db/tests_own_table, setting contested.key, table of_module.tests_own_table, temp view tests_own_view",
     "test_stops_the_session: stopped the session (held back)",
     "test_stops_it: stream of_class: a stopped stream cannot be started again",
     "during tests/ownership/test_6_stops.py::test_stops_the_context_inside_the_jvm.",

@@ -126,7 +126,7 @@ class Ownership:
         if not self._undo_test:
             owner.changes.clear()
         if self.runtime.options.spark_leaks and (left := owner.leaks()):
-            self.runtime.report.add(LEAKS, f"{owner.name}: {', '.join(left)}")
+            self.runtime.report.add(LEAKS, f"{owner.name}: {', '.join(sorted(left))}")
         self.ledger.close(owner)
 
     def _end_fixture(self, owner: Owner) -> None:
