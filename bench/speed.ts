@@ -24,6 +24,8 @@ interface Contender {
   target?: number;
 }
 
+const isWarm = ({ args = [] }: Contender): boolean => args.includes("--spark-warm");
+
 async function race(
   suite: keyof typeof TESTS,
   label: string,
@@ -33,7 +35,7 @@ async function race(
   const times = new Map([rival, ...others].map((each) => [each, [] as Timing[]]));
   const time = ({ project, args = [] }: Contender): Promise<Timing> =>
     timePytest(project, [`tests/test_${suite}.py`, ...args], TESTS[suite], activated(project));
-  for (const each of others.filter(({ args }) => args?.includes("--spark-warm"))) await time(each);
+  for (const each of others.filter(isWarm)) await time(each);
   for (let round = 0; round < ROUNDS; round++)
     for (const [each, timings] of times) timings.push(await time(each));
 
@@ -43,17 +45,15 @@ async function race(
     const ratio = median(
       timings.map(({ seconds }, round) => (rivals[round]?.seconds ?? NaN) / seconds),
     );
+    const peak = Math.max(...timings.map(({ megabytes }) => megabytes));
     const goal =
       each.target === undefined
         ? {}
         : { target: `${String(each.target)}×`, met: ratio >= each.target };
     return [
       { name, value: median(timings.map(({ seconds }) => seconds)), unit: "s" },
-      {
-        name: `${name}, peak`,
-        value: Math.max(...timings.map(({ megabytes }) => megabytes)),
-        unit: "MB",
-      },
+      // A warm JVM is not under pytest, so its memory would be missing.
+      ...(isWarm(each) ? [] : [{ name: `${name}, peak`, value: peak, unit: "MB" }]),
       ...(each === rival ? [] : [{ name: `${name}, speed-up`, value: ratio, unit: "×", ...goal }]),
     ];
   });

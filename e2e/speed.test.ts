@@ -165,3 +165,21 @@ test("in CI a JVM is kept only with the flag, and it exits when idle", async () 
     expect(processesWith(warm)).toEqual([]);
   }, ENDED);
 });
+
+test("a cache keeps only the entries that were used last", async () => {
+  const project = await preparedProject("3.5", ["--no-examples"]);
+  const script = `
+import os, pathlib, sys
+from _spark_tests.folders import keep_newest, mark_used
+
+cache = pathlib.Path(sys.argv[1])
+for age, name in enumerate(["a.jsa", "b.jsa", "c.jsa", "other"]):
+    (cache / name).touch()
+    os.utime(cache / name, (100 - age, 100 - age))
+mark_used(cache / "c.jsa")
+keep_newest(cache, "*.jsa", 2)
+`;
+  const cache = tempFolder();
+  await project.run("python", ["-c", script, cache]);
+  expect(readdirSync(cache).sort()).toEqual(["a.jsa", "c.jsa", "other"]);
+});
