@@ -13,7 +13,7 @@ const AREAS: Record<string, () => Promise<{ measure: () => Promise<Row[]> }>> = 
 };
 
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(AREAS);
-await usePrebuiltPySpark(["3.5.*", "4.2.*"]);
+await usePrebuiltPySpark(["3.5.*", "4.2.*", "4.2.0"]);
 const gigabytes = Math.round(totalmem() / 2 ** 30);
 console.log(`${String(cpus().length)} × ${cpus()[0]?.model ?? "CPU"}, ${String(gigabytes)} GB`);
 

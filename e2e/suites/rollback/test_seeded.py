@@ -58,6 +58,7 @@ def test_partitions(spark, seeded, _):
 @twice
 def test_drop_database(spark, seeded, _):
     assert rows(spark, "SELECT * FROM doomed.inside") == SEED
+    spark.sql("CREATE TABLE doomed.added (id INT) USING parquet")
     spark.sql("DROP DATABASE doomed CASCADE")
 
 

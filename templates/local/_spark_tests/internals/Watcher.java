@@ -25,12 +25,16 @@ public class Watcher implements ExternalCatalogEventListener {
   public static class Slot {
     final String parent;
     final Object container, key, value;
+    /** For a field that holds a map: a map may be altered and then dropped, unseen. */
+    final Map entries;
 
     Slot(String parent, Object container, Object key, Object value) {
       this.parent = parent;
       this.container = container;
       this.key = key;
       this.value = value;
+      boolean holdsMap = key instanceof Field && value instanceof scala.collection.mutable.Map;
+      this.entries = holdsMap ? new HashMap(asMap(value)) : null;
     }
 
     public Object value() { return value; }
@@ -50,6 +54,10 @@ public class Watcher implements ExternalCatalogEventListener {
     public void restore() throws Exception {
       if (key instanceof Field) {
         ((Field) key).set(container, value);
+        if (entries != null) {
+          asMap(value).clear();
+          asMap(value).putAll(entries);
+        }
       } else if (container instanceof ThreadLocal) {
         ((ThreadLocal) container).set(value);
       } else if (container instanceof AtomicReference) {

@@ -27,6 +27,8 @@ if TYPE_CHECKING:
 IN_MEMORY = {
     Kind("database"): "catalog.*",
     Kind("definition of database", quiet=True): "catalog.*.db",
+    Kind("tables of", quiet=True): "catalog.*.tables",
+    Kind("functions of", quiet=True): "catalog.*.functions",
     Kind("table"): "catalog.*.tables.*",
     Kind("definition of table", quiet=True): "catalog.*.tables.*.table",
     Kind("partitions of", quiet=True): "catalog.*.tables.*.partitions",
