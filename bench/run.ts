@@ -28,7 +28,9 @@ for (const area of chosen) {
   console.log(`\n${area}`);
   for (const { name, value, unit, target, met } of await (await load()).measure()) {
     const verdict = target === undefined ? "" : `  ${met ? "meets" : "MISSES"} ${target}`;
-    console.log(`  ${name.padEnd(64)} ${String(Number(value.toPrecision(3))).padStart(7)} ${unit}${verdict}`);
+    console.log(
+      `  ${name.padEnd(64)} ${String(Number(value.toPrecision(3))).padStart(7)} ${unit}${verdict}`,
+    );
     if (met === false) process.exitCode = 1;
   }
 }
