@@ -82,6 +82,28 @@ test("a warehouse that the user configured is left alone, and that is reported",
   expect(readdirSync(project.path("theirs/kept"))).toContain("_SUCCESS");
 });
 
+test("a table in a metastore that the user configured stays whole, and that is reported", async () => {
+  const project = await preparedProject("3.5", ["--catalog", "hive"]);
+  const url = `jdbc:derby:${project.path("theirs")};create=true`;
+  await project.configure({ sparkConf: { "spark.hadoop.javax.jdo.option.ConnectionURL": url } });
+  project.write({
+    "tests/test_theirs.py": `
+def test_writes(spark):
+    spark.range(1).write.saveAsTable("kept")
+
+def test_reads(spark):
+    assert spark.table("kept").count() == 1
+`,
+  });
+  const { counts, output } = await project.pytest([
+    "tests/test_theirs.py",
+    "--log-cli-level=WARNING",
+  ]);
+  expect(counts, output).toEqual({ passed: 2 });
+  expect(output).toContain("test_writes: contents of database default: the project configured");
+  expect(output).toMatch(/WARNING +spark_tests:.* was not restored[^]*NotRestored: the project/);
+});
+
 test("an unknown Spark line falls back to the public API and stock PySpark, with one warning", async () => {
   const project = await preparedProject("3.5");
   const internals = "_spark_tests/internals/__init__.py";

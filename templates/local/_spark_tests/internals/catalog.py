@@ -52,7 +52,8 @@ def trackers(
     found: list[Tracker] = []
     if conf.get("spark.sql.catalogImplementation") == "hive":
         metastore = HiveMetastore(state, catalog)
-        if is_ours and metastore.is_at(ours.get(settings.METASTORE_URL)):
+        is_ours = is_ours and metastore.is_at(ours.get(settings.METASTORE_URL))
+        if is_ours:
             found += metastore.trackers()
         else:
             found.append(metastore.untouched(NOT_OURS))
@@ -66,7 +67,9 @@ def trackers(
                 state.watch(unpausable, path, _refuse, root=unwrapped)
 
     if storage is not None:
-        found.append(_table_files(state, streams, storage / "warehouse", store))
+        # A table whose entry stays must keep its files.
+        if is_ours:
+            found.append(_table_files(state, streams, storage / "warehouse", store))
         found.append(_checkpoints(storage / "checkpoints"))
     return found
 
