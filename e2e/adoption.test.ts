@@ -107,6 +107,15 @@ test.each<[string, Record<string, string>]>([
     },
   ],
   [
+    "find_namespace_packages in setup.py",
+    {
+      "setup.py":
+        'from setuptools import *\nSKIP = ("docs",)\nsetup(name="shop", version="1", packages=find_namespace_packages(exclude=SKIP))\n',
+      "docs/conf.py": "",
+      ...flat,
+    },
+  ],
+  [
     "Hatch",
     {
       "pyproject.toml": metadata + backend("hatchling", "hatchling.build"),

@@ -1,6 +1,7 @@
 import { findOuterPytestConfig } from "../detect/pytest.ts";
 import { decode, readText, SUPPORT_FOLDER } from "../files.ts";
 import { valueAt } from "../json.ts";
+import { setupPyResistsEdit } from "./packaging.ts";
 import { lineAt } from "../shared/text.ts";
 import type { CommandSetup } from "../variants/variant.ts";
 
@@ -64,10 +65,8 @@ export function adoptionNotices(
         (path) =>
           `Python's tools may not read ${path}. Save it as UTF-8 with no byte-order mark, and LF or CRLF line ends.`,
       ),
-    /find_namespace_packages\((?![^)]*(include|src|_spark_tests))/.test(
-      readText(project.files, "setup.py") ?? "",
-    ) &&
-      `setup.py takes every folder into the wheel. Add "${SUPPORT_FOLDER}*" to the exclude list of find_namespace_packages.`,
+    setupPyResistsEdit(project) &&
+      `setup.py takes every folder into the wheel, in a call that we cannot edit. Add "${SUPPORT_FOLDER}*" to the exclude list of find_namespace_packages.`,
     valueAt(project.pyproject, ["tool", "hatch", "envs"]) !== undefined &&
       'To run the tests in a Hatch environment, give it dependency-groups = ["dev"].',
     options.ci === "github" &&

@@ -1,14 +1,11 @@
 import { pytestSection } from "../detect/pytest-section.ts";
-import { readText, SUPPORT_FOLDER } from "../files.ts";
 import { unique, valueAt } from "../json.ts";
-import type { Entry } from "../shared/format.ts";
-import { withFormat } from "../shared/merge.ts";
+import type { Entry, Located } from "../shared/format.ts";
 import { variants } from "../variants/index.ts";
 import type { Setup } from "../variants/variant.ts";
 import { markersOf } from "./context.ts";
 import type { Dependencies } from "./dependencies.ts";
-
-type Located = [file: string, entry: Entry];
+import { packagingEntries } from "./packaging.ts";
 
 const PYPROJECT = "pyproject.toml";
 
@@ -50,38 +47,6 @@ function pytestEntries(setup: Setup): Located[] {
         ? [[file, { path, value }]]
         : value.map((item) => [file, { path, item }]);
     },
-  );
-}
-
-/** Keeps our package and examples out of the wheel where setuptools is told to search the project's root. */
-function packagingEntries({ options, project }: Setup): Located[] {
-  const tests = options.testsDir.replaceAll("/", ".");
-  const patterns = [
-    `${SUPPORT_FOLDER}*`,
-    ...(options.examples && !project.hadTests ? [tests, `${tests}.*`] : []),
-  ];
-  const searches = [
-    {
-      file: PYPROJECT,
-      table: ["tool", "setuptools", "packages", "find"],
-      trigger: ["tool", "setuptools", "packages", "find"],
-    },
-    { file: "setup.cfg", table: ["options.packages.find"], trigger: ["options", "packages"] },
-  ];
-  return searches.flatMap(({ file, table, trigger }) =>
-    withFormat(file, (format): Located[] => {
-      const text = readText(project.files, file) ?? "";
-      const found = format.get(text, trigger);
-      if (found === undefined || (typeof found === "string" && !found.startsWith("find")))
-        return [];
-      const where = format.items(text, [...table, "where"]) ?? [];
-      const include = format.items(text, [...table, "include"]) ?? [];
-      const searchesRoot = where.length === 0 || where.includes(".") || where.includes("");
-      const takesAll = include.length === 0 || include.includes("*");
-      return searchesRoot && takesAll
-        ? patterns.map((item) => [file, { path: [...table, "exclude"], item }])
-        : [];
-    }),
   );
 }
 

@@ -7,6 +7,8 @@ export type Path = string[];
 /** One thing that we put in a shared file: a key with its value, or one item of a list. */
 export type Entry = { path: Path; value: Json } | { path: Path; item: Json };
 
+export type Located = [file: string, entry: Entry];
+
 /** Reads and edits one kind of file. Adding keeps every character, and removing undoes adding. */
 export interface Format {
   get(text: string, path: Path): Json | undefined;

@@ -4,6 +4,7 @@ import { parseRequirement } from "../versions.ts";
 import { type Entry, type Format, FormatError, type Path } from "./format.ts";
 import { ini } from "./ini.ts";
 import { lines } from "./lines.ts";
+import { setupPy } from "./setup-py.ts";
 import { toml } from "./toml.ts";
 
 /** What we added to one shared file. The manifest keeps it, so that we can take exactly that out. */
@@ -23,10 +24,16 @@ export interface Merged {
 
 export const NO_ADDITIONS: Additions = { entries: [], created: [] };
 
+function formatOf(file: string): Format {
+  if (file === "setup.py") return setupPy;
+  if (file.endsWith(".toml")) return toml;
+  return /\.(ini|cfg)$/.test(file) ? ini : lines;
+}
+
 /** Runs `action` with the file's format, and reports a syntax error with its file and line. */
 export function withFormat<T>(file: string, action: (format: Format) => T): T {
   try {
-    return action(file.endsWith(".toml") ? toml : /\.(ini|cfg)$/.test(file) ? ini : lines);
+    return action(formatOf(file));
   } catch (error) {
     if (!(error instanceof FormatError)) throw error;
     throw new UsageError(
