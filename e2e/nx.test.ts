@@ -4,6 +4,7 @@ import {
   createProject,
   createWorkspace,
   KEYS,
+  killedAt,
   Project,
   SPARK_TESTS_CACHE,
   startInTerminal,
@@ -146,4 +147,36 @@ test("the inferred test target is cached by its inputs, and fails when stale und
   expect(stale.output).toContain("out of date with spark-tests.json");
   expect(stale.output).not.toContain("1 passed");
   expect(stale.code).toBe(1);
+});
+
+test("an nx sync that is killed as it empties a file of the user's loses nothing", async () => {
+  const files = { "pyproject.toml": '[project]\nname = "shop"  # theirs\nversion = "1"\n' };
+  const project = new Project(workspace.path("libs/shop"));
+  project.write(files);
+  await workspace.checkNx(["g", "spark-conftest", "libs/shop", "--no-examples"]);
+  const config = project.read("spark-tests.json");
+  project.write({ "spark-tests.json": config.replace('"local"]', '"delta"]') });
+  await workspace.nx(["sync"], killedAt("shop/pyproject.toml"));
+  expect(project.read("pyproject.toml")).toBe("");
+
+  const fresh = await createProject(["--no-examples", "--variant=sail"], { name: "shop", files });
+  project.write({ "spark-tests.json": fresh.read("spark-tests.json") });
+  await workspace.checkNx(["sync"]);
+  expect(project.contents()).toEqual(fresh.contents());
+});
+
+test("a sync generator that runs after ours leaves no journal behind", async () => {
+  workspace.write({
+    "node_modules/stamp/package.json": '{ "name": "stamp", "generators": "./generators.json" }',
+    "node_modules/stamp/generators.json":
+      '{ "generators": { "sync": { "factory": "./sync.js", "schema": "./schema.json" } } }',
+    "node_modules/stamp/schema.json": '{ "properties": {} }',
+    "node_modules/stamp/sync.js": 'module.exports = (tree) => tree.write("stamp.txt", "done");',
+    "nx.json": workspace.read("nx.json").replace('"create-spark-tests:sync"', '$&, "stamp:sync"'),
+  });
+  changeTimezone(pipeline, "America/Lima");
+  await workspace.checkNx(["sync"]);
+  expect(workspace.read("stamp.txt")).toBe("done");
+  expect(pipeline.read("_spark_tests/config.py")).toContain("America/Lima");
+  expect(pipeline.exists("_spark_tests/unfinished-sync.json")).toBe(false);
 });

@@ -5,6 +5,7 @@ import {
   check,
   createProject,
   installedPackage,
+  killedAt,
   Project,
   REPO,
   start,
@@ -154,3 +155,22 @@ test("a team's plopfile loads the pack, and writes what add writes", async () =>
   expect(viaPlop.exists("fixtures/refunds.schema")).toBe(true);
   expect(viaPlop.contents()).toEqual(viaAdd.contents());
 });
+
+test.each(["_spark_tests/config.py", "pyproject.toml", "_spark_tests/manifest.json"])(
+  "a sync that is killed at %s is completed by the next, to another config",
+  async (path) => {
+    const project = await createProject(["--no-examples"]);
+    changeConfig(project, '"local"]', '"delta"]');
+    changeConfig(project, '"UTC"', '"Asia/Tokyo"');
+    const killed = await project.cli(["sync"], { env: killedAt(path) });
+    expect([killed.code, project.exists("_spark_tests/unfinished-sync.json")]).toEqual([
+      null,
+      true,
+    ]);
+
+    const fresh = await createProject(["--no-examples", "--variant", "sail"]);
+    project.write({ "spark-tests.json": fresh.read("spark-tests.json") });
+    expect((await project.cli(["sync"])).code).toBe(0);
+    expect(project.contents()).toEqual(fresh.contents());
+  },
+);

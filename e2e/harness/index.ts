@@ -22,3 +22,4 @@ export { createProject, Project, type PytestResult } from "./project.ts";
 export { pythonFor, tool } from "./tools.ts";
 export { createWorkspace, type Workspace } from "./nx.ts";
 export { answer, KEYS, startInTerminal } from "./terminal.ts";
+export { killedAt } from "./killer.ts";

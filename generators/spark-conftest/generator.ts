@@ -5,7 +5,7 @@ import { optionsFromFlags } from "@spark-tests/core/options/flags";
 import { shellCommand } from "@spark-tests/core/render/literals";
 import { conflictReport, nextSteps, noticesOf } from "@spark-tests/core/report";
 import { loadGenerator } from "@spark-tests/node/generator";
-import { applyToTree, openTreeFolder, projectRoot } from "@spark-tests/nx-plugin/tree";
+import { applyOutcome, openTreeFolder, projectRoot } from "@spark-tests/nx-plugin/tree";
 import initGenerator from "../init/generator.ts";
 
 interface Schema extends Record<string, unknown> {
@@ -29,7 +29,7 @@ export default async function sparkConftestGenerator(
   const outcome = await create(openTreeFolder(tree, root), given, loadGenerator(), schema.force);
   if (outcome.conflicts.length > 0)
     throw new RunError(await conflictReport(outcome, "the same command with --force"));
-  applyToTree(tree, root, outcome.changes);
+  const finish = applyOutcome(tree, root, outcome);
   initGenerator(tree);
 
   const notices = noticesOf(outcome);
@@ -39,6 +39,7 @@ export default async function sparkConftestGenerator(
     );
   }
   return () => {
+    finish();
     for (const notice of notices) console.log(`\nnote  ${notice}`);
     console.log(
       ["\nNext steps", shellCommand(["cd", root]), ...nextSteps(outcome.plan)].join("\n  "),

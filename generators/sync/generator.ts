@@ -6,11 +6,21 @@ import { conflictReport, noticesOf } from "@spark-tests/core/report";
 import { loadGenerator } from "@spark-tests/node/generator";
 import { SYNC_GENERATOR } from "@spark-tests/nx-plugin/names";
 import { findProjects } from "@spark-tests/nx-plugin/projects";
-import { applyToTree, openTreeFolder } from "@spark-tests/nx-plugin/tree";
+import { applyOutcome, openTreeFolder } from "@spark-tests/nx-plugin/tree";
 
 interface SyncResult {
   outOfSyncMessage: string;
   callback: () => void;
+}
+
+/** Sync generators share a tree, so Nx writes our files again with those of each later one. */
+function nowAndAfterOtherGenerators(action: () => void): void {
+  action();
+  process.once("exit", action);
+  setImmediate(() => {
+    process.off("exit", action);
+    action();
+  });
 }
 
 /** Syncs every project. A conflict or a bad config in any of them fails the whole run. */
@@ -20,13 +30,14 @@ export default async function syncGenerator(
 ): Promise<SyncResult | undefined> {
   const generator = loadGenerator();
   const [stale, notices, problems]: [string[], string[], string[]] = [[], [], []];
+  const finishers: (() => void)[] = [];
   for (const root of findProjects(tree)) {
     try {
       const outcome = await sync(openTreeFolder(tree, root), generator, force);
       if (outcome.conflicts.length > 0)
         throw new RunError(await conflictReport(outcome, `nx g ${SYNC_GENERATOR} --force`));
       if (outcome.changes.length === 0) continue;
-      applyToTree(tree, root, outcome.changes);
+      finishers.push(applyOutcome(tree, root, outcome));
       stale.push(root);
       notices.push(...noticesOf(outcome).map((notice) => `note  ${root}: ${notice}`));
     } catch (error) {
@@ -39,6 +50,9 @@ export default async function syncGenerator(
   return {
     outOfSyncMessage: `Out of date with ${CONFIG_FILE}: ${stale.join(", ")}`,
     callback() {
+      nowAndAfterOtherGenerators(() => {
+        for (const finish of finishers) finish();
+      });
       for (const notice of notices) console.log(notice);
     },
   };

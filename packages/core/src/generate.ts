@@ -1,7 +1,8 @@
 import { type Change, compare } from "./changes.ts";
 import { detectProject, type Project } from "./detect/project.ts";
 import { UsageError } from "./errors.ts";
-import { CONFIG_FILE, digest, type Files, JOURNAL_FILE, MANIFEST_FILE } from "./files.ts";
+import { CONFIG_FILE, digest, type Files, JOURNAL_FILE, MANIFEST_FILE, overlay } from "./files.ts";
+import { findRepairs, newJournal, readJournal, withRepairs } from "./journal.ts";
 import { sameJson } from "./json.ts";
 import { type History, type Manifest, readHistory } from "./manifest.ts";
 import { editConfig, newConfig, parseConfig } from "./options/config-file.ts";
@@ -13,7 +14,9 @@ import { formatFile } from "./render/format.ts";
 
 /** A project's folder, as read once at the start of a command. */
 export interface Folder {
+  /** The files, as they will be after `repairs`. */
   files: Files;
+  repairs: Change[];
   history: History;
   project: Project;
   config: Uint8Array | undefined;
@@ -33,11 +36,15 @@ export interface Outcome {
   journal?: Uint8Array;
 }
 
-export function openFolder(files: Files, folderName: string): Folder {
+export function openFolder(found: Files, folderName: string): Folder {
+  const journal = readJournal(found);
+  const repairs = findRepairs(found, journal);
+  const files = overlay(found, new Map(repairs.map(({ path, after }) => [path, after])));
   const config = files.read(CONFIG_FILE);
   const configured = config ? parseConfig(config) : {};
-  const history = readHistory(files);
-  return { files, history, project: detectProject(files, history, folderName), config, configured };
+  const history = readHistory(files, journal);
+  const project = detectProject(files, history, folderName);
+  return { files, repairs, history, project, config, configured };
 }
 
 export function requireConfig(files: Files, generator: Generator): Uint8Array {
@@ -119,12 +126,13 @@ async function generate(
     inputsDigest: undefined,
   });
   const settled = sameJson(essentials(history.manifest), essentials(manifest));
-  if (changes.length === 0 && settled && history.unfinished.length === 0)
+  if (changes.length === 0 && settled && !files.read(JOURNAL_FILE))
     return { options, plan, changes, conflicts: [], stranded };
   const after = Buffer.from(await formatFile(MANIFEST_FILE, JSON.stringify(manifest)));
   changes.push({ path: MANIFEST_FILE, before: files.read(MANIFEST_FILE), after });
-  const journal = Buffer.from(JSON.stringify([...history.unfinished, manifest]));
-  return { options, plan, changes, conflicts: [], stranded, journal };
+  const all = withRepairs(folder.repairs, changes);
+  const journal = newJournal(history.unfinished, manifest, all, files);
+  return { options, plan, changes: all, conflicts: [], stranded, journal };
 }
 
 /** Sets a folder up: a sync whose config is first written, or changed, from the given options. */
@@ -178,5 +186,5 @@ export async function eject(folder: Folder, generator: Generator): Promise<Chang
     before: files.read(path),
     after: undefined,
   }));
-  return [...changes, ...records.filter(({ before }) => before !== undefined)];
+  return withRepairs(folder.repairs, [...changes, ...records.filter(({ before }) => before)]);
 }

@@ -64,12 +64,9 @@ function damaged(file: string, problem: string): UsageError {
   );
 }
 
-/** Reads a file that holds one manifest, or a list of them. */
-function readManifests(files: Files, file: string): Manifest[] {
-  const text = readText(files, file);
-  if (text === undefined) return [];
+function readManifests(file: string, read: () => unknown[]): Manifest[] {
   try {
-    return [JSON.parse(text) as unknown].flat().map((data) => {
+    return read().map((data) => {
       if (isObject(data)) refuseNewerFormat(file, data.formatVersion);
       return manifestSchema.parse(data);
     });
@@ -85,9 +82,12 @@ function readManifests(files: Files, file: string): Manifest[] {
   }
 }
 
-export function readHistory(files: Files): History {
-  const [manifest] = readManifests(files, MANIFEST_FILE);
-  const unfinished = readManifests(files, JOURNAL_FILE);
+export function readHistory(files: Files, journal: unknown[]): History {
+  const text = readText(files, MANIFEST_FILE);
+  const [manifest] = readManifests(MANIFEST_FILE, () =>
+    text === undefined ? [] : [JSON.parse(text)],
+  );
+  const unfinished = readManifests(JOURNAL_FILE, () => journal);
   const all = manifest ? [manifest, ...unfinished] : unfinished;
   const history: History = {
     manifest,

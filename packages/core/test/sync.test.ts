@@ -201,6 +201,23 @@ test("a sync that is killed after any step is completed by the next, even to a t
   }
 });
 
+test.each([0, 0.5])("a write that stops at %s of its file loses nothing", async (share) => {
+  const files = starts["an existing project"];
+  const start = await created({}, files);
+  const original = start.contents();
+  start.configure({ variants: ["delta"], ci: "github" });
+  const { changes, journal = Buffer.alloc(0) } = await sync(start.open(), generator);
+  const steps = [{ path: JOURNAL_FILE, before: undefined, after: journal }, ...changes];
+  expect(pathsOf(steps)).toContain("pyproject.toml");
+  for (const [done, { path, after = Buffer.alloc(0) }] of steps.entries()) {
+    const project = new MemoryProject(original);
+    project.apply(steps.slice(0, done));
+    project.write(path, after.subarray(0, after.length * share));
+    await project.sync();
+    expect(project.contents(), path).toEqual(original);
+  }
+});
+
 test.each([
   [/"formatVersion": 1/, '"formatVersion": 7', "formatVersion 7 is newer"],
   [/"conftest.py":/, '"../conftest.py":', "not a path inside the project"],

@@ -3,8 +3,9 @@ import type { Tree } from "@nx/devkit";
 import type { Change } from "@spark-tests/core/changes";
 import { UsageError } from "@spark-tests/core/errors";
 import { type Files, isProjectPath, JOURNAL_FILE } from "@spark-tests/core/files";
-import { type Folder, openFolder } from "@spark-tests/core/generate";
+import { type Folder, openFolder, type Outcome } from "@spark-tests/core/generate";
 import { resolveInside } from "@spark-tests/node/write";
+import { rmSync } from "node:fs";
 import { basename, join, posix, relative, resolve, sep } from "node:path";
 
 /** A project's folder as a path from the workspace's root, which is `.`. */
@@ -34,6 +35,13 @@ export function applyToTree(tree: Tree, root: string, changes: Change[]): void {
     if (after) tree.write(posix.join(root, path), Buffer.from(after));
     else tree.delete(posix.join(root, path));
   }
-  const journal = posix.join(root, JOURNAL_FILE);
-  if (changes.length > 0 && tree.exists(journal)) tree.delete(journal);
+}
+
+/** Has Nx write the journal before the changes. Call the result once Nx has written them all. */
+export function applyOutcome(tree: Tree, root: string, { changes, journal }: Outcome): () => void {
+  if (!journal) return () => undefined;
+  applyToTree(tree, root, [{ path: JOURNAL_FILE, before: undefined, after: journal }, ...changes]);
+  return () => {
+    rmSync(join(tree.root, root, JOURNAL_FILE), { force: true });
+  };
 }
