@@ -14,6 +14,9 @@ def test_delta_is_loaded(spark, _):
     assert spark._jvm.java.lang.Class.forName("io.delta.storage.LogStore")
 `;
 
+const PASSWORD = "p@ss/${java.home}";
+const LOGIN = `Basic ${btoa(`me:${PASSWORD}`)}`;
+
 let project: Project;
 let jars: Record<string, Buffer>;
 let requests: string[] = [];
@@ -29,6 +32,10 @@ function pom(artifact: string, version: string): string {
 
 /** A Maven mirror on loopback that holds Delta's two jars. */
 const mirror = createServer((request, response) => {
+  if (request.url?.startsWith("/private/") && request.headers.authorization !== LOGIN) {
+    response.writeHead(401, { "WWW-Authenticate": 'Basic realm="Team mirror"' }).end();
+    return;
+  }
   const [artifact = "", version = "", file = ""] = (request.url ?? "").split("/").slice(-3);
   if (request.method === "GET") requests.push(file);
   const body = file.endsWith(".pom") ? pom(artifact, version) : jars[file];
@@ -66,6 +73,21 @@ test("two cold workers fetch each jar once from a mirror, and later runs fetch n
   await project.run("pytest", ["--spark-prepare"], { env });
   expect(readFileSync(jar).equals(whole)).toBe(true);
   await project.configure({ shortcuts: true });
+});
+
+test.each([
+  [PASSWORD, "2 jars are ready"],
+  ["wrong", "Could not download io.delta:delta-spark_2.12"],
+])("a mirror that asks for a login is given the password %s", async (password, expected) => {
+  const login = `me:${encodeURIComponent(password)}`;
+  const env = {
+    SPARK_TESTS_CACHE: tempFolder(),
+    SPARK_TESTS_MAVEN_REPO: `http://${login}@${address().replace("maven", "private")}`,
+  };
+  await project.configure({ shortcuts: false });
+  const { output } = await project.run("pytest", ["--spark-prepare"], { env });
+  await project.configure({ shortcuts: true });
+  expect(output).toContain(expected);
 });
 
 test("a failed download names the artifact and both ways out, and caches nothing", async () => {

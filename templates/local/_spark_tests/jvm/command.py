@@ -23,7 +23,6 @@ if TYPE_CHECKING:
     from _spark_tests.jvm.java import Java
 
 SUBMIT = "org.apache.spark.deploy.SparkSubmit"
-COMPILE_AND_RUN = "org.codehaus.janino.SimpleCompiler"
 VECTOR_MODULE = "--add-modules=jdk.incubator.vector"
 
 # Settings that spark-submit reads or rewrites, so that they are fixed at launch.
@@ -41,7 +40,8 @@ QUICK_START = (
     # Otherwise loading Spark's classes sets off several full collections.
     "-XX:MetaspaceSize=256m",
 )
-COLLECTOR = "-XX:+UseSerialGC"
+# What outlives one collection mostly lasts the run, so it is not copied over and over.
+COLLECTOR = ("-XX:+UseSerialGC", "-XX:MaxTenuringThreshold=1")
 
 # SLF4J leads, as with Spark's launcher, since another jar bundles an older copy.
 # Every job reads from the others, and Java searches some 250 jars in order.
@@ -70,8 +70,13 @@ class Command:
         """The whole command, for a JVM that keeps its own files in `home`."""
         settings = [arg for k, v in self.settings for arg in ("--conf", f"{k}={v}")]
         java = self.java_arguments(*process_options(home), *extra_options)
-        start = [COMPILE_AND_RUN, str(Path(__file__).with_name("Start.java")), "Start"]
-        return [*java, *start, *settings, "pyspark-shell"]
+        return [*java, *compile_and_run("Start"), *settings, "pyspark-shell"]
+
+
+def compile_and_run(name: str) -> list[str]:
+    """Arguments that run a Java file of ours with Spark's compiler, so with no JDK."""
+    source = Path(__file__).with_name(f"{name}.java")
+    return ["org.codehaus.janino.SimpleCompiler", str(source), name]
 
 
 def build_command(
@@ -86,7 +91,7 @@ def build_command(
     if config.SHORTCUTS:
         options += QUICK_START
         if not any(re.fullmatch(r"-XX:\+Use\w+GC", option) for option in theirs):
-            options.append(COLLECTOR)
+            options += COLLECTOR
     return Command(
         java,
         (*options, *theirs),

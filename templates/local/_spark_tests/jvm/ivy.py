@@ -14,6 +14,7 @@ from xml.etree.ElementTree import Element, ElementTree, SubElement
 
 from _spark_tests.errors import SetupError
 from _spark_tests.jvm import java
+from _spark_tests.jvm.command import compile_and_run
 from _spark_tests.jvm.jars import spark_home
 
 if TYPE_CHECKING:
@@ -21,6 +22,7 @@ if TYPE_CHECKING:
 
     from _spark_tests.jvm.jars import Package
 
+TOOLS = ("ivy-*.jar", "janino-*.jar", "commons-compiler-*.jar")
 TIMEOUT_SECONDS = 900
 SOCKET_TIMEOUT_MS = 30_000
 CAUSE = re.compile(r"((?:[\w.]+Exception|CLIENT ERROR|SERVER ERROR): [^\n)]+)")
@@ -29,6 +31,7 @@ CAUSE = re.compile(r"((?:[\w.]+Exception|CLIENT ERROR|SERVER ERROR): [^\n)]+)")
 def fetch(packages: Sequence[Package], work: Path, into: Path) -> None:
     ElementTree(_settings()).write(work / "settings.xml", encoding="utf-8")
     ElementTree(_module(packages)).write(work / "ivy.xml", encoding="utf-8")
+    tools = [jar for name in TOOLS for jar in (spark_home() / "jars").glob(name)]
     # Paths are relative to `work`, since Ivy reads brackets in one as a pattern.
     command = [
         str(java.chosen().executable),
@@ -37,7 +40,8 @@ def fetch(packages: Sequence[Package], work: Path, into: Path) -> None:
         f"-Dsun.net.client.defaultConnectTimeout={SOCKET_TIMEOUT_MS}",
         f"-Dsun.net.client.defaultReadTimeout={SOCKET_TIMEOUT_MS}",
         *_proxy_options(),
-        *("-jar", str(next((spark_home() / "jars").glob("ivy-*.jar")))),
+        *("-cp", os.pathsep.join(map(str, tools))),
+        *compile_and_run("Fetch"),
         *("-settings", "settings.xml", "-ivy", "ivy.xml", "-cache", "cache"),
         *("-retrieve", "jars/[organisation]__[artifact]-[revision](-[classifier]).jar"),
         *("-types", "jar", "bundle"),
@@ -46,6 +50,7 @@ def fetch(packages: Sequence[Package], work: Path, into: Path) -> None:
         result = subprocess.run(
             command,
             cwd=work,
+            env={**os.environ, **_login()},
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
             encoding="utf-8",
@@ -69,18 +74,19 @@ def _mirror() -> str | None:
     return re.sub(r"(?<=://)[^/]*@", "", mirror) if mirror else None
 
 
+def _login() -> dict[str, str]:
+    """For Fetch.java. A command line or a file would show the password to others."""
+    url = urlsplit(os.environ.get("SPARK_TESTS_MAVEN_REPO", ""))
+    return {
+        "MIRROR_HOST": (url.hostname or "") if url.username else "",
+        "MIRROR_USER": unquote(url.username or ""),
+        "MIRROR_PASSWORD": unquote(url.password or ""),
+    }
+
+
 def _settings() -> Element:
     root = Element("ivysettings")
     SubElement(root, "settings", defaultResolver="maven")
-    url = urlsplit(os.environ.get("SPARK_TESTS_MAVEN_REPO", ""))
-    if url.username and url.hostname:
-        SubElement(
-            root,
-            "credentials",
-            host=url.hostname,
-            username=unquote(url.username),
-            passwd=unquote(url.password or ""),
-        )
     resolver = SubElement(SubElement(root, "resolvers"), "ibiblio", name="maven")
     resolver.set("m2compatible", "true")
     if mirror := _mirror():
