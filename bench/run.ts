@@ -2,6 +2,7 @@
 import { cpus, totalmem } from "node:os";
 import { usePrebuiltPySpark } from "../e2e/harness/wheels.ts";
 import type { Row } from "./row.ts";
+import { watchSteal } from "./timing.ts";
 
 const AREAS: Record<string, () => Promise<{ measure: () => Promise<Row[]> }>> = {
   speed: () => import("./speed.ts"),
@@ -26,6 +27,7 @@ for (const area of chosen) {
     process.exit(2);
   }
   console.log(`\n${area}`);
+  const stolen = watchSteal();
   for (const { name, value, unit, target, met } of await (await load()).measure()) {
     const verdict = target === undefined ? "" : `  ${met ? "meets" : "MISSES"} ${target}`;
     console.log(
@@ -33,4 +35,7 @@ for (const area of chosen) {
     );
     if (met === false) process.exitCode = 1;
   }
+  console.log(
+    `  The host took ${(100 * stolen()).toFixed(0)}% of the processor time that was asked for.`,
+  );
 }

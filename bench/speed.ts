@@ -1,4 +1,4 @@
-// Whole pytest processes, ours and a peer's in turn. BENCH_ROUNDS and BENCH_SPARK narrow the run.
+// Whole pytest processes, ours and a peer's in turn. BENCH_ROUNDS, BENCH_SPARK and BENCH_SUITES narrow the run.
 import { check, type Project } from "../e2e/harness/index.ts";
 import { activated, generated, peer, PLAIN_FIXTURE } from "./projects.ts";
 import type { Row } from "./row.ts";
@@ -7,6 +7,12 @@ import { median, timePytest, type Timing } from "./timing.ts";
 const ROUNDS = Number(process.env.BENCH_ROUNDS ?? 3);
 const LINES = process.env.BENCH_SPARK?.split(",") ?? ["3.5", "4.2"];
 const TESTS = { one: 1, forty: 40, delta: 4 };
+const SUITES = process.env.BENCH_SUITES?.split(",") ?? Object.keys(TESTS);
+
+const CODEGEN = [
+  "--spark-conf=spark.sql.codegen.wholeStage=true",
+  "--spark-conf=spark.sql.codegen.factoryMode=FALLBACK",
+];
 
 const PYTEST_SPARK = `
 import pytest
@@ -32,6 +38,7 @@ async function race(
   rival: Contender,
   others: Contender[],
 ): Promise<Row[]> {
+  if (!SUITES.includes(suite)) return [];
   const times = new Map([rival, ...others].map((each) => [each, [] as Timing[]]));
   const time = ({ project, args = [] }: Contender): Promise<Timing> =>
     timePytest(project, [`tests/test_${suite}.py`, ...args], TESTS[suite], activated(project));
@@ -67,6 +74,7 @@ async function deltaCoordinate(project: Project): Promise<string> {
 async function measureLine(spark: string): Promise<Row[]> {
   const local = await generated("speed", ["--spark", spark]);
   const delta = await generated("speed", ["--spark", spark, "--variant", "delta"]);
+  const compiling = await generated("speed", ["--spark", spark, "--variant", "delta", ...CODEGEN]);
   const sail = await generated("speed", ["--spark", spark, "--variant", "sail"]);
   const pytestSpark = {
     name: "pytest-spark",
@@ -97,6 +105,7 @@ async function measureLine(spark: string): Promise<Row[]> {
         { name: "ours, on Sail", project: sail, args: ["--compute=sail"], target: 15 },
       ])),
       ...(await race("delta", `Spark ${spark}, Delta`, utils, [
+        { name: "ours, code generation on", project: compiling },
         { name: "ours", project: delta, target: 1.8 },
       ])),
     ];

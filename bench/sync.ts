@@ -1,6 +1,7 @@
 import { cpSync } from "node:fs";
 import { check, createProject, createWorkspace, installedPackage } from "../e2e/harness/index.ts";
 import type { Row } from "./row.ts";
+import { median } from "./timing.ts";
 
 async function medianSeconds(runs: number, action: () => Promise<unknown>): Promise<number> {
   // The first run fills the file cache, and Nx's cache of the project graph.
@@ -11,7 +12,7 @@ async function medianSeconds(runs: number, action: () => Promise<unknown>): Prom
     await action();
     seconds.push((performance.now() - started) / 1000);
   }
-  return seconds.sort((left, right) => left - right)[Math.floor(runs / 2)] ?? NaN;
+  return median(seconds);
 }
 
 async function commandRows(): Promise<Row[]> {

@@ -60,6 +60,19 @@ export async function timePytest(
   return { seconds, megabytes, output };
 }
 
+/** Gives the share of busy time from now on that a virtual machine's host kept for others. */
+export function watchSteal(): () => number {
+  const ticks = (): { busy: number; steal: number } => {
+    const [user = 0, nice = 0, system = 0, , , , , steal = 0] = read("/proc/stat")
+      .split(/\s+/, 9)
+      .slice(1)
+      .map(Number);
+    return { busy: user + nice + system + steal, steal };
+  };
+  const start = ticks();
+  return () => (ticks().steal - start.steal) / (ticks().busy - start.busy);
+}
+
 export function median(values: number[]): number {
   const sorted = values.toSorted((a, b) => a - b);
   const middle = (sorted.length - 1) / 2;

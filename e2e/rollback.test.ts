@@ -36,8 +36,8 @@ test("state ends with its owner, and other people's files are left alone", async
   await expectOwnership(await preparedProject("3.5"));
 });
 
-test("restart gives each test a new session and warehouse", async () => {
-  const project = await preparedProject("3.5", ["--isolation", "restart"]);
+test.each(["memory", "hive"])("restart gives each test a new %s catalog", async (catalog) => {
+  const project = await preparedProject("3.5", ["--isolation", "restart", "--catalog", catalog]);
   project.write({
     "tests/test_restart.py": `${VIEWS_AND_TABLES}
 def test_each_was_stopped():

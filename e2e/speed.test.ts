@@ -84,6 +84,50 @@ def test_how(spark):
   expect((await project.pytest(["-s"])).output).toContain("archive=False stock=True codegen=true");
 });
 
+test("Spark 4's case tables are built ahead in a long run alone", async () => {
+  const project = await preparedProject("4.2", ["--no-examples"]);
+  project.write({
+    "tests/test_ahead.py": `
+import time, pytest
+
+@pytest.mark.parametrize("n", range(10))
+def test_ahead(spark, n):
+    jvm = spark._jvm
+    while any(t.getName() == "work-ahead" for t in jvm.Thread.getAllStackTraces().keySet()):
+        time.sleep(0.1)
+    unsafe = jvm.Class.forName("sun.misc.Unsafe").getDeclaredField("theUnsafe")
+    unsafe.setAccessible(True)
+    tables = jvm.ClassLoader.getSystemClassLoader().loadClass(
+        "org.apache.spark.sql.catalyst.util.CollationAwareUTF8String"
+    )
+    print(f"built={not unsafe.get(None).shouldBeInitialized(tables)}")
+    if n == 9:
+        assert spark.sql("SELECT upper('straße')").first()[0] == "STRASSE"
+`,
+  });
+  const long = await project.pytest(["-s"]);
+  expect(long.counts, long.output).toEqual({ passed: 10 });
+  expect(long.output).not.toContain("built=False");
+  expect((await project.pytest(["-s", "-k", "9"])).output).toContain("built=False");
+});
+
+test("warm JVMs with Hive forget each run, one for each xdist worker", async () => {
+  const project = await preparedProject("3.5", ["--no-examples", "--warm", "--catalog=hive"]);
+  const env = ownCache(project);
+  project.write({
+    "tests/test_probe.py": probe(1).replace(
+      /print\(f(".*"), .*/,
+      "os.close(os.open(f$1, os.O_CREAT))",
+    ),
+  });
+  for (let run = 0; run < 2; run++) {
+    const args = ["-n", "2", "--dist=each", "--spark-isolation=off"];
+    const { counts, output } = await project.pytest(args, { env });
+    expect(counts, output).toEqual({ passed: 2 });
+    expect(readdirSync(project.dir).filter(jvmOf)).toHaveLength(2);
+  }
+});
+
 test("a damaged archive only costs speed, and the header hints at a missing one", async () => {
   const project = await preparedProject("3.5", ["--no-examples"]);
   project.write({ "tests/test_probe.py": probe(1) });

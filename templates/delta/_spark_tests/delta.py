@@ -38,6 +38,7 @@ class Delta(Extension):
                 f"PySpark {wanted} for this Delta",
                 ok=wanted.contains(spark, prereleases=True),
                 fix=REINSTALL,
+                version=delta,
             )
             if Version(delta) < Version("3.3") and Version(spark) >= Version("3.5.6"):
                 yield Check(

@@ -25,6 +25,8 @@ class Check(NamedTuple):
     ok: bool
     fix: str
     fatal: bool = True
+    #: Set for the things that the header names.
+    version: str | None = None
 
     def __str__(self) -> str:
         text = f"{self.name}: found {self.found}; wanted {self.wanted}."
@@ -62,6 +64,7 @@ def local_checks() -> Iterator[Check]:
         fix=f'{REINSTALL}, or change "spark" in spark-tests.json.',
         # A project may well test against several lines.
         fatal=version is None,
+        version=version,
     )
     line = line_of(version or config.SPARK_LINE)
     yield _check_python(line)
@@ -92,7 +95,8 @@ def _check_java(line: tuple[int, int]) -> Iterator[Check]:
         return
     found = f"Java {runtime.major} at {runtime.home}"
     fits = oldest <= runtime.major <= newest
-    yield Check("Java", found, wanted, fits, "" if fits else _java_fix(oldest, newest))
+    fix = "" if fits else _java_fix(oldest, newest)
+    yield Check("Java", found, wanted, fits, fix, version=str(runtime.major))
     if fits and line < (4, 0) and runtime.major > 17:
         wanted = "Java 17 or older for pandas UDFs on Spark 3"
         yield Check("Arrow", found, wanted, False, _java_fix(8, 17), fatal=False)

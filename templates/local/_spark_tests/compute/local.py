@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-import re
 import tempfile
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -38,7 +37,6 @@ class LocalCompute(Compute):
             runtime.patch, keep=runtime.options.spark_keep_env
         )
         self._launcher = Launcher(runtime)
-        self._gateway: Gateway | None = None
         self._storage: Path | None = None
         self._hidden_fixture: str | None = None
         self._starting = False
@@ -46,12 +44,7 @@ class LocalCompute(Compute):
 
     def describe(self) -> str:
         master = self._settings()["spark.master"]
-        found = [c for c in self.checks() if c.name in ("PySpark", "Java", "Delta")]
-        versions = [
-            f"{check.name} {match[0]}"
-            for check in found
-            if (match := re.search(r"^\d\S*|(?<=^Java )\d+", check.found))
-        ]
+        versions = [f"{c.name} {c.version}" for c in self.checks() if c.version]
         return ", ".join([master, *versions])
 
     def remarks(self) -> Iterator[str]:
@@ -87,7 +80,7 @@ class LocalCompute(Compute):
             session = builder.getOrCreate()
         finally:
             self._starting = False
-        if self._gateway is None:
+        if self._launcher.gateway is None:
             # Its JVM was running before conftest.py was imported.
             self._warn_of_missed_settings(session)
             hooks.report_calls(lifecycle.gateway(), self.runtime.isolation.ledger.touch)
@@ -97,12 +90,10 @@ class LocalCompute(Compute):
         """Start the JVM; PySpark calls this in place of its own launcher."""
         for check in preflight.enforce(self.checks()):
             self.runtime.report.warn(str(check))
-        self._gateway = self._launcher.launch(
-            settings.merge(self._settings(), requested)
-        )
-        hooks.report_calls(self._gateway, self.runtime.isolation.ledger.touch)
+        gateway = self._launcher.launch(settings.merge(self._settings(), requested))
+        hooks.report_calls(gateway, self.runtime.isolation.ledger.touch)
         self._use_new_storage()
-        return self._gateway
+        return gateway
 
     def session_created(
         self, session: SparkSession, options: Mapping[str, str]
@@ -149,12 +140,12 @@ class LocalCompute(Compute):
     def stop(self, session: SparkSession) -> None:
         if not lifecycle.stop_context(self._metastore()):
             self._end_jvm(reusable=False)
-        elif self._gateway is not None:
+        elif self._launcher.gateway is not None:
             self._use_new_storage()
         lifecycle.unbind_udfs()
 
     def close(self) -> None:
-        if self._gateway is not None:
+        if self._launcher.gateway is not None:
             self._end_jvm(reusable=lifecycle.stop_context(self._metastore()))
 
     def pytest_sessionstart(self) -> None:
@@ -167,6 +158,9 @@ class LocalCompute(Compute):
 
     def pytest_collection_finish(self, session: pytest.Session) -> None:
         self._hidden_fixture = advice.hidden_fixture(session.items)
+        self._launcher.spark_tests = sum(
+            item.get_closest_marker("spark") is not None for item in session.items
+        )
         if self.runtime.config.option.importmode == "importlib":
             workers.send_test_code_by_value(session)
         if self.runtime.session is not None:
@@ -188,17 +182,15 @@ class LocalCompute(Compute):
 
     def _use_new_storage(self) -> None:
         """Give the next SparkContext an empty warehouse and metastore."""
-        assert self._gateway is not None
         if self._storage is not None:
             remove(self._storage)
         parent = self.runtime.folder.path()
         self._storage = Path(tempfile.mkdtemp(prefix="context_", dir=parent))
-        self._launcher.set_defaults(self._gateway, self._settings())
+        self._launcher.set_defaults(self._settings())
 
     def _end_jvm(self, *, reusable: bool) -> None:
         self._launcher.release(reusable=reusable)
         lifecycle.forget_gateway()
-        self._gateway = None
 
     def _warn_of_missed_settings(self, session: SparkSession) -> None:
         missed = lifecycle.missed_settings(session, self._settings())

@@ -5,19 +5,23 @@ from __future__ import annotations
 import contextlib
 import functools
 import gc
+import os
 from typing import TYPE_CHECKING, Any
 
 from _spark_tests import config
 from _spark_tests.internals import is_tested, untyped
-from _spark_tests.preflight import installed
+from _spark_tests.preflight import installed, line_of
 
 if TYPE_CHECKING:
     import pytest
 
     from _spark_tests.internals import Gateway
 
-# How py4j's protocol begins two commands and one answer.
-IMPORT, LOOK_UP, IS_A_CLASS = "j\n", "r\nu\n", "yc"
+# How py4j's protocol begins an import, a look-up, and the answers "class" and "method".
+IMPORT, LOOK_UP, NEVER_CHANGES = "j\n", ("r\nu\n", "r\nm\n"), ("yc", "ym")
+
+# A shorter run is unlikely to win back the work of building Spark's case tables.
+LONG_RUN_TESTS = 10
 
 
 @functools.cache
@@ -54,8 +58,18 @@ def import_ahead() -> None:
         gc.freeze()
 
 
+def work_ahead(spark_tests: int) -> list[str]:
+    """Java options that have Start.java do Spark 4's one-off work on a spare core."""
+    spare_core = (os.cpu_count() or 1) > 1 and "PYTEST_XDIST_WORKER" not in os.environ
+    if not (enabled() and spare_core and line_of(installed("pyspark") or "") >= (4, 0)):
+        return []
+    # The first upper() or lower() otherwise waits for a pass over all of Unicode.
+    long_run = spark_tests >= LONG_RUN_TESTS
+    return [f"-Dstart.ahead=reflection{',case-tables' if long_run else ''}"]
+
+
 def remember_class_names(gateway: Gateway) -> None:
-    """py4j asks the JVM what `jvm.Name` is at each use, which searches every jar."""
+    """py4j asks the JVM what `jvm.Name.member` is at each use, searching every jar."""
     if not enabled():
         return
     client = gateway._gateway_client
@@ -68,7 +82,7 @@ def remember_class_names(gateway: Gateway) -> None:
         if command.startswith(IMPORT):
             answers.clear()
         answer = send(command, *args, **kwargs)
-        if command.startswith(LOOK_UP) and answer.startswith(IS_A_CLASS):
+        if command.startswith(LOOK_UP) and answer.startswith(NEVER_CHANGES):
             answers[command] = answer
         return answer
 

@@ -6,9 +6,35 @@ import java.net.InetAddress;
 public class Start {
   public static void main(String[] arguments) throws Exception {
     useLoopbackAsLocalHost();
+    final String chores = System.clearProperty("start.ahead");
+    if (chores != null) {
+      Thread ahead = new Thread("work-ahead") {
+        public void run() {
+          workAhead(chores);
+        }
+      };
+      ahead.setDaemon(true);
+      ahead.start();
+    }
     Class.forName("org.apache.spark.deploy.SparkSubmit")
         .getMethod("main", new Class[] {String[].class})
         .invoke(null, new Object[] {arguments});
+  }
+
+  /** Builds what Spark 4 builds on first use. Neither part reads or sets Spark's state. */
+  static void workAhead(String chores) {
+    try {
+      if (chores.contains("reflection")) {
+        Class.forName("scala.reflect.runtime.package")
+            .getMethod("universe", new Class[0])
+            .invoke(null, new Object[0]);
+      }
+      if (chores.contains("case-tables")) {
+        Class.forName("org.apache.spark.sql.catalyst.util.CollationAwareUTF8String");
+      }
+    } catch (ReflectiveOperationException unknownSpark) {
+      // Spark then builds it when it needs it.
+    }
   }
 
   /**

@@ -35,8 +35,11 @@ class Launcher:
     def __init__(self, runtime: Runtime) -> None:
         self._runtime = runtime
         self._jvm: process.Jvm | WarmJvm | None = None
-        self._gateway: Gateway | None = None
         self._reset: Callable[[], None] | None = None
+        #: The connection to the JVM that we launched, while it runs.
+        self.gateway: Gateway | None = None
+        #: How many of the selected tests use Spark, once they are collected.
+        self.spark_tests = 0
         #: Variables for Python workers that the JVM does not pass on by itself.
         self.worker_environment: dict[str, str] = {}
         #: If set, the next JVM lists the classes that it loads in this file.
@@ -72,8 +75,8 @@ class Launcher:
         home = Path(tempfile.mkdtemp(prefix="jvm_", dir=self._runtime.folder.path()))
         command = self.command(wanted)
         if command is None:
-            self._gateway = hooks.launch_with_scripts(self._for_scripts(wanted, home))
-            return self._gateway
+            self.gateway = hooks.launch_with_scripts(self._for_scripts(wanted, home))
+            return self.gateway
         if self.class_list is not None:
             speed_up = archive.listing_options(self.class_list)
         else:
@@ -85,16 +88,16 @@ class Launcher:
                 raise
             # A damaged class archive must only cost speed.
             address = self._start(command, home, [])
-        self._gateway = hooks.connect(address)
-        shortcuts.remember_class_names(self._gateway)
+        self.gateway = hooks.connect(address)
+        shortcuts.remember_class_names(self.gateway)
         if not isinstance(self._jvm, process.Jvm):
-            self._reset = lifecycle.remember_jvm_state(self._gateway)
-        return self._gateway
+            self._reset = lifecycle.remember_jvm_state(self.gateway)
+        return self.gateway
 
-    def set_defaults(self, gateway: Gateway, wanted: Mapping[str, str]) -> None:
+    def set_defaults(self, wanted: Mapping[str, str]) -> None:
         """Every SparkConf starts from the JVM's system properties."""
         hooks.set_properties(
-            gateway,
+            self.gateway,
             {
                 key: value
                 for key, value in wanted.items()
@@ -104,8 +107,8 @@ class Launcher:
 
     def release(self, *, reusable: bool) -> None:
         """End the JVM, or hand a warm one back if it is fit for another run."""
-        jvm, gateway, reset = self._jvm, self._gateway, self._reset
-        self._jvm = self._gateway = self._reset = None
+        jvm, gateway, reset = self._jvm, self.gateway, self._reset
+        self._jvm = self.gateway = self._reset = None
         if reusable and reset is not None:
             try:
                 reset()
@@ -127,7 +130,8 @@ class Launcher:
             if self._jvm is not None:
                 self.worker_environment = self._jvm.left_out
         if self._jvm is None:
-            self._jvm = process.Jvm(command.arguments(home, *speed_up), home)
+            ahead = shortcuts.work_ahead(self.spark_tests)
+            self._jvm = process.Jvm(command.arguments(home, *speed_up, *ahead), home)
         shortcuts.import_ahead()
         return self._jvm.address()
 
