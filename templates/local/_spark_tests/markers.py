@@ -1,10 +1,12 @@
-"""The markers that select tests: `spark` and `local_only`."""
+"""Our markers, and the two that select tests: `spark` and `local_only`."""
 
 from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
 import pytest
+
+from _spark_tests.config import MARKERS
 
 if TYPE_CHECKING:
     from collections.abc import Iterable
@@ -13,6 +15,13 @@ if TYPE_CHECKING:
 
 # The public names count too, since a project may override them with its own.
 SPARK_FIXTURES = frozenset({"_spark", "spark", "spark_session", "spark_context"})
+
+
+def register(pytest_config: pytest.Config) -> None:
+    """The project's pytest settings list them too, but `-c` may name another file."""
+    for marker in MARKERS:
+        if marker not in pytest_config.getini("markers"):
+            pytest_config.addinivalue_line("markers", marker)
 
 
 def mark_spark_tests(items: Iterable[pytest.Item]) -> None:
