@@ -175,6 +175,12 @@ describe("on Databricks Connect", () => {
     expectOneMessage(await onDatabricks([PLAIN_TEST, ONE_TEST], none), /Workspace: found none/);
   });
 
+  test("a token in the shell keeps the default profile from being read, as in the SDK", async () => {
+    local.write({ defaultcfg: `[DEFAULT]\nhost = https://${workspace.address}\n` });
+    const env = { DATABRICKS_HOST: undefined, DATABRICKS_CONFIG_FILE: local.path("defaultcfg") };
+    expectOneMessage(await onDatabricks([ONE_TEST], env), /Workspace: found none/);
+  });
+
   const wrongToken = { DATABRICKS_TOKEN: "made-up-wrong" };
   test.each<[string, Env, RegExp]>([
     ["a wrong token", { ...cluster, ...wrongToken }, /Invalid access token \*\*\*.*\n.*Sign in/],

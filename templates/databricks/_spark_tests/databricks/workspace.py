@@ -66,7 +66,9 @@ class Workspace:
         return os.environ.get(_variable(key)) or self._profile.get(key)
 
     def _read_profile(self, name: str | None) -> dict[str, str]:
-        if not name and os.environ.get("DATABRICKS_HOST"):
+        # The SDK reads no default profile once the shell has a host or a credential.
+        in_shell = (_variable(key) for key in ("host", *CREDENTIAL_KEYS))
+        if not name and any(map(os.getenv, in_shell)):
             return {}
         # As the SDK reads it: [DEFAULT] is a profile that no other inherits from.
         profiles = configparser.RawConfigParser(default_section="")
