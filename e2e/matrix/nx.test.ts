@@ -15,5 +15,10 @@ test.each(["22.7.12", "23.3.3"])(
     expect((await workspace.nx(["sync:check"])).code).toBe(1);
     await workspace.checkNx(["sync"]);
     expect(workspace.read("apps/pipeline/_spark_tests/config.py")).toContain("Asia/Tokyo");
+
+    workspace.write({ "apps/pipeline/conftest.py": "# _spark_tests, edited\n" });
+    await workspace.checkNx(["g", "create-spark-tests:sync", "--force"]);
+    expect(workspace.read("apps/pipeline/conftest.py.bak")).toContain("edited");
+    expect((await workspace.nx(["sync:check"])).code).toBe(0);
   },
 );

@@ -26,14 +26,14 @@ function nowAndAfterOtherGenerators(action: () => void): void {
 /** Syncs every project. A conflict or a bad config in any of them fails the whole run. */
 export default async function syncGenerator(
   tree: Tree,
-  { force }: { force?: boolean } = {},
+  options?: { force?: boolean },
 ): Promise<SyncResult | undefined> {
   const generator = loadGenerator();
   const [stale, notices, problems]: [string[], string[], string[]] = [[], [], []];
   const finishers: (() => void)[] = [];
   for (const root of findProjects(tree)) {
     try {
-      const outcome = await sync(openTreeFolder(tree, root), generator, force);
+      const outcome = await sync(openTreeFolder(tree, root), generator, options?.force);
       if (outcome.conflicts.length > 0)
         throw new RunError(await conflictReport(outcome, `nx g ${SYNC_GENERATOR} --force`));
       if (outcome.changes.length === 0) continue;
@@ -47,13 +47,13 @@ export default async function syncGenerator(
   }
   if (problems.length > 0) throw new RunError(problems.join("\n\n"));
   if (stale.length === 0) return undefined;
-  return {
-    outOfSyncMessage: `Out of date with ${CONFIG_FILE}: ${stale.join(", ")}`,
-    callback() {
-      nowAndAfterOtherGenerators(() => {
-        for (const finish of finishers) finish();
-      });
-      for (const notice of notices) console.log(notice);
-    },
+  const callback = (): void => {
+    nowAndAfterOtherGenerators(() => {
+      for (const finish of finishers) finish();
+    });
+    for (const notice of notices) console.log(notice);
   };
+  const outOfSyncMessage = `Out of date with ${CONFIG_FILE}: ${stale.join(", ")}`;
+  // `nx sync` gives no options and wants an object. `nx g` gives some, and in Nx 22 calls the result.
+  return Object.assign(options ? callback : {}, { outOfSyncMessage, callback });
 }
