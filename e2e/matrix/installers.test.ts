@@ -40,11 +40,13 @@ test("--run uses venv and pip where uv is missing", async () => {
   expect(output).toMatch(ALL_PASSED);
 });
 
-test("--run uses Poetry 2", async () => {
-  const flags = ["--variant", "delta", "--installer", "poetry", "--run"];
-  const { code, output } = await cli([join(tempFolder(), "my-pipeline"), ...flags], {
-    env: having(await tool("poetry")),
+test("--run uses Poetry 2, also on a lock file of Poetry 1", async () => {
+  const project = await createProject(["--variant", "delta", "--installer", "poetry"]);
+  project.write({
+    "poetry.lock":
+      'package = []\n[metadata]\nlock-version = "2.0"\npython-versions = "*"\ncontent-hash = "0"\n',
   });
+  const { code, output } = await project.cli(["--run"], { env: having(await tool("poetry")) });
   expect(code, output).toBe(0);
   expect(output).toMatch(ALL_PASSED);
 });

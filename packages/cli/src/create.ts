@@ -22,8 +22,10 @@ export interface CreateFlags extends Record<string, unknown> {
 
 /** Inside a project, `snyc` is far more likely a slip than the name of a new project. */
 function refuseMistypedCommand(dir: string): void {
-  const word = dir.replace(/^snyc$|^sycn$/, "sync");
-  const hint = /^\w+$/.test(dir) && dir.length <= 6 && suggestion(word, ["sync", "eject", "add"]);
+  const commands = ["sync", "eject", "add"];
+  const letters = (word: string): string => word.split("").sort().join("");
+  const word = commands.find((command) => letters(command) === letters(dir)) ?? dir;
+  const hint = /^\w{1,6}$/.test(dir) && suggestion(word, commands);
   if (hint && existsSync(CONFIG_FILE) && !existsSync(dir)) {
     throw new UsageError(
       `"${dir}" is not a command.${hint} For a new project of that name, write ./${dir}.`,

@@ -13,8 +13,10 @@ type Command = [program: string, ...args: string[]];
 
 const NO_TESTS_COLLECTED = 5;
 
-function isInstalled(program: string): boolean {
-  return spawnSync(program, ["--version"]).status === 0;
+/** What a program says to `--version`, if it is installed. */
+function versionOf(program: string): string | undefined {
+  const { status, stdout } = spawnSync(program, ["--version"], { encoding: "utf8" });
+  return status === 0 ? stdout : undefined;
 }
 
 function withPip(
@@ -44,20 +46,21 @@ function withPip(
 function commandsFor(root: string, plan: Plan): { install: Command[]; pytest: Command } {
   const { options, project } = plan.setup;
   if (options.installer === "poetry") {
-    if (!isInstalled("poetry"))
+    const poetry = versionOf("poetry");
+    if (poetry === undefined)
       throw new RunError(
         "The files are written, but poetry is not on the PATH. Install it, then follow the next steps.",
       );
     return {
       install: [
-        ["poetry", ...poetryLockArguments(plan.setup)],
+        ["poetry", ...poetryLockArguments(poetry.includes("version 1."))],
         ["poetry", "install"],
       ],
       pytest: ["poetry", "run", "pytest"],
     };
   }
   if (options.installer === "pip") return withPip(root, plan);
-  if (!isInstalled("uv")) {
+  if (versionOf("uv") === undefined) {
     printNotices(["uv is not on the PATH, so this run uses venv and pip."]);
     return withPip(root, plan);
   }

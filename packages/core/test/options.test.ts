@@ -115,6 +115,17 @@ test.each<[Partial<Options>, RegExp]>([
 });
 
 test.each([
+  ["3.5", ">=3.10,<3.13"],
+  ["4.0", ">=3.10,<3.14"],
+  ["4.2", ">=3.10"],
+  ["4.3", ">=3.11"],
+] as const)("a project on Spark %s allows Python %s", async (spark, python) => {
+  const project = new MemoryProject();
+  await project.create({ spark });
+  expect(project.text("pyproject.toml")).toContain(`requires-python = "${python}"`);
+});
+
+test.each([
   ["^3.5.1", ">=3.5.1,<4"],
   ["^0.2.3", ">=0.2.3,<0.3"],
   ["~3.5.1", ">=3.5.1,<3.6"],

@@ -17,7 +17,8 @@ export function findPytestConfig(files: Files, pyproject: Json): PytestConfigFil
 
 /** A file in a folder above the project that pytest reads as long as the project has none. */
 export function findOuterPytestConfig(files: Files): string | undefined {
-  for (let up = ""; up.length < "../".repeat(MAX_DEPTH).length; up += "../") {
+  for (let depth = 0; depth < MAX_DEPTH; depth++) {
+    const up = "../".repeat(depth);
     if (files.list(up).includes(".git")) break;
     const found = pytestConfigFiles
       .map((file) => `../${up}${file}`)

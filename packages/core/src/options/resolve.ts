@@ -2,7 +2,7 @@ import type { Project } from "../detect/project.ts";
 import { UsageError } from "../errors.ts";
 import { databricksConnectLines } from "../variants/databricks.ts";
 import { deltaVersions } from "../variants/delta.ts";
-import { type VariantName, variantNames, variants, withImplied } from "../variants/index.ts";
+import { variantNames, variants, withImplied } from "../variants/index.ts";
 import type { EarlySetup, Setup } from "../variants/variant.ts";
 import { overlaps } from "../versions.ts";
 import {
@@ -13,16 +13,6 @@ import {
   sparkLines,
 } from "./schema.ts";
 
-/** The packages that show that a project already uses a variant. */
-const VARIANT_PACKAGES: Partial<Record<VariantName, string>> = {
-  delta: "delta-spark",
-  databricks: "databricks-connect",
-  tecton: "tecton",
-  seeknal: "seeknal",
-  loom: "loom-kernel",
-  sail: "pysail",
-};
-
 function pins(project: Project, name: string | undefined): string[] {
   return project.requirements
     .filter((requirement) => requirement.name === name)
@@ -30,7 +20,7 @@ function pins(project: Project, name: string | undefined): string[] {
 }
 
 function detectedDefaults(project: Project, testsDir: string): Partial<Options> {
-  const used = variantNames.filter((name) => pins(project, VARIANT_PACKAGES[name]).length > 0);
+  const used = variantNames.filter((name) => pins(project, variants[name].detectedBy).length > 0);
   const clients = databricksConnectLines.filter((line) =>
     overlaps(`==${line}.*`, ...pins(project, "databricks-connect")),
   );

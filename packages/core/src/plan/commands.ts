@@ -4,18 +4,15 @@ import { variants } from "../variants/index.ts";
 import type { CommandSetup, Setup } from "../variants/variant.ts";
 import { defaultGroups, type Dependencies, devRequirementsFile } from "./dependencies.ts";
 
-export const VENV_PYTHON = ".venv/bin/python";
+const VENV_PYTHON = ".venv/bin/python";
 
 export function generatorCommand(source: string): string {
   return shellCommand(["npx", "--yes", source]);
 }
 
 /** Poetry will not install from a lock that predates our additions. Unless told, Poetry 1 upgrades all. */
-export function poetryLockArguments({ project }: Setup): string[] {
-  const byPoetry1 = /^lock-version = "(1\.\d|2\.0)"/m.test(
-    readText(project.files, "poetry.lock") ?? "",
-  );
-  return byPoetry1 ? ["lock", "--no-update"] : ["lock"];
+export function poetryLockArguments(isPoetry1: boolean): string[] {
+  return isPoetry1 ? ["lock", "--no-update"] : ["lock"];
 }
 
 /** The commands for this project's installer, with the generator taken from `source`. */
@@ -39,10 +36,13 @@ export function planCommands(
     `${VENV_PYTHON} -m pip install --upgrade pip`,
     `${VENV_PYTHON} -m pip install ${shellCommand(pipArguments(defaultGroups(dependencies.groups)))}`,
   ];
+  const lockedByPoetry1 = /^lock-version = "(1\.\d|2\.0)"/m.test(
+    readText(project.files, "poetry.lock") ?? "",
+  );
   const byInstaller = {
     uv: { install: "uv sync", pytest: "uv run pytest" },
     poetry: {
-      install: `poetry ${poetryLockArguments(setup).join(" ")} && poetry install`,
+      install: `poetry ${poetryLockArguments(lockedByPoetry1).join(" ")} && poetry install`,
       pytest: "poetry run pytest",
     },
     pip: { install: pipInstall.join(" && "), pytest: `${VENV_PYTHON} -m pytest` },

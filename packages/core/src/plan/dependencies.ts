@@ -1,6 +1,6 @@
 import { UsageError } from "../errors.ts";
 import { type JsonObject, unique, valueAt } from "../json.ts";
-import type { Entry } from "../shared/format.ts";
+import type { Entry, Located } from "../shared/format.ts";
 import { variants } from "../variants/index.ts";
 import type { Group, Requirement, Setup } from "../variants/variant.ts";
 import { formatRange, intersect, overlaps, parseRange, within } from "../versions.ts";
@@ -12,7 +12,7 @@ export interface Dependencies {
   python: string;
   groups: Record<string, Group>;
   /** What to add, by shared file. */
-  entries: [file: string, entry: Entry][];
+  entries: Located[];
   notices: string[];
 }
 
@@ -76,7 +76,7 @@ function requirementEntry(
   setup: Setup,
   requirement: Required<Requirement>,
   python: string,
-): [string, Entry] {
+): Located {
   const { name, version, extras, group } = requirement;
   const standardGroup =
     valueAt(setup.project.pyproject, ["dependency-groups", group]) !== undefined;
@@ -175,9 +175,6 @@ export function planDependencies(setup: Setup): Dependencies {
       ? [requirementEntry(setup, ours, pythonLimit(setup, python, groups[ours.group]))]
       : [];
   });
-  const settings = groupEntries(setup, groups).map((entry): [string, Entry] => [
-    "pyproject.toml",
-    entry,
-  ]);
+  const settings = groupEntries(setup, groups).map((entry): Located => ["pyproject.toml", entry]);
   return { python, groups, entries: [...entries, ...settings], notices };
 }

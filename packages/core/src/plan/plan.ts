@@ -5,7 +5,7 @@ import { refuseImpossible, setupFor } from "../options/resolve.ts";
 import type { Options } from "../options/schema.ts";
 import { formatFile } from "../render/format.ts";
 import { render, renderFile, type Templates, withoutHbs } from "../render/render.ts";
-import type { Entry } from "../shared/format.ts";
+import type { Entry, Located } from "../shared/format.ts";
 import { variants } from "../variants/index.ts";
 import type { CommandSetup } from "../variants/variant.ts";
 import { planCommands } from "./commands.ts";
@@ -160,7 +160,7 @@ export function planProject(
   if (doubled) throw new Error(`Two templates give ${doubled}`);
 
   const block = templates.get("local/project/conftest-block.py")?.trim() ?? "";
-  const hook: [string, Entry][] = project.files.read("conftest.py")
+  const hook: Located[] = project.files.read("conftest.py")
     ? [["conftest.py", { path: [], value: block }]]
     : [];
   return {

@@ -83,6 +83,7 @@ function commands(setup: CommandSetup): Record<string, string> {
 
 export const databricks: Variant = {
   summary: "one suite on local Spark or Databricks Connect",
+  detectedBy: "databricks-connect",
   implies: ["delta"],
 
   spark: ({ options }) => ({

@@ -12,6 +12,7 @@ export const deltaVersions: Partial<Record<SparkLine, string>> = {
 
 export const delta: Variant = {
   summary: "Delta Lake tables",
+  detectedBy: "delta-spark",
 
   spark: () => ({
     allowed: Object.keys(deltaVersions) as SparkLine[],

@@ -12,6 +12,8 @@ const SPARK_3_REQUIREMENTS: Requirement[] = [
 const PYTHONS: Partial<Record<SparkLine, string>> = {
   // numpy 1 has no wheels for Python 3.13.
   "3.5": ">=3.10,<3.13",
+  // Its cloudpickle fails on Python 3.14.
+  "4.0": ">=3.10,<3.14",
   "4.3": ">=3.11",
 };
 

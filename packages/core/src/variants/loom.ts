@@ -2,6 +2,7 @@ import type { Variant } from "./variant.ts";
 
 export const loom: Variant = {
   summary: "Loom ETL steps",
+  detectedBy: "loom-kernel",
   implies: ["delta"],
   spark: () => ({ allowed: ["3.5"], reason: "Loom 9 needs PySpark 3.5." }),
   python: () => ">=3.11,<3.13",

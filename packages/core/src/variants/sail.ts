@@ -5,6 +5,7 @@ const CLIENT_PACKAGES = ["grpcio", "grpcio-status", "googleapis-common-protos", 
 
 export const sail: Variant = {
   summary: "a quick first pass on Sail, with no Java",
+  detectedBy: "pysail",
 
   spark: () => ({
     allowed: ["3.5", "4.0", "4.1", "4.2"],

@@ -2,6 +2,7 @@ import type { Variant } from "./variant.ts";
 
 export const seeknal: Variant = {
   summary: "Seeknal feature groups, each test with a clean store",
+  detectedBy: "seeknal",
   implies: ["delta"],
   spark: () => ({
     allowed: ["3.5"],

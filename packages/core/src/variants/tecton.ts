@@ -28,6 +28,7 @@ function refuse({ options, project, has }: Setup): string | undefined {
 
 export const tecton: Variant = {
   summary: "Tecton feature repos, under pytest and `tecton test`",
+  detectedBy: "tecton",
   spark: () => ({ allowed: ["3.5"], reason: "Tecton 1.2 needs PySpark 3.5." }),
   python: () => "<3.13",
   refuse,

@@ -60,6 +60,8 @@ export interface CommandSetup extends Setup {
 export interface Variant {
   /** One line for the prompt and the options page. */
   summary: string;
+  /** A project that depends on this package gets the variant by default. */
+  detectedBy?: string;
   implies?: VariantName[];
   /** The Spark lines that it works on. `reason` is a sentence that explains the limit. */
   spark?(setup: EarlySetup): { allowed?: SparkLine[]; preferred?: SparkLine; reason: string };

@@ -104,21 +104,7 @@ def pytest_addoption(
 
 
 def pytest_configure(config: pytest.Config) -> None:
-    config.addinivalue_line(
-        "markers",
-        "spark: uses Spark (added for you to each test that asks for a Spark fixture)",
-    )
-    config.addinivalue_line(
-        "markers", "spark_conf(settings): Spark settings for a test, class or module"
-    )
-    config.addinivalue_line(
-        "markers",
-        "spark_keep_state: the tests of this class or module build on each other",
-    )
-    config.addinivalue_line(
-        "markers",
-        "local_only: needs local Spark and its JVM, so it is skipped on other compute",
-    )
+    markers.register(config)
     if warning := advice.stale_config():
         Runtime.of(config).report.warn(warning)
 

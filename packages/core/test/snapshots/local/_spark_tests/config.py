@@ -19,6 +19,12 @@ ISOLATION: str = "rollback"
 WARM: bool = False
 SHORTCUTS: bool = True
 
+MARKERS: list[str] = [
+    "spark: uses Spark (added for you to each test that asks for a Spark fixture)",
+    "spark_conf(settings): Spark settings for a test, class or module",
+    "spark_keep_state: the tests of this class or module build on each other",
+    "local_only: needs local Spark and its JVM, so it is skipped on other compute",
+]
 COMPUTE_OPTION: str = "--compute"
 INSTALL_COMMAND: str = "uv sync"
 SYNC_COMMAND: str = "npx --yes create-spark-tests@1.0.0 sync"

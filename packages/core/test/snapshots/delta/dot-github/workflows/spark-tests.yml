@@ -13,6 +13,8 @@ jobs:
   test:
     runs-on: ubuntu-latest
     timeout-minutes: 60
+    env:
+      POETRY_VIRTUALENVS_IN_PROJECT: "true"
     steps:
       - uses: actions/checkout@v5
 
@@ -25,6 +27,7 @@ jobs:
           npx --yes create-spark-tests@1.0.0 sync --check
 
       - uses: actions/setup-java@v5
+        id: java
         with:
           distribution: temurin
           java-version: 17
@@ -42,11 +45,15 @@ jobs:
         run: |
           poetry install
 
+      # Java refuses a class archive whose jars have another date, as after each install.
+      - name: Give the jars a fixed date
+        run: |
+          find .venv -type f \( -name '*.jar' -o -name modules \) -exec touch -d 2020-01-01 {} +
       - name: Cache jars and the JVM's class archive
         uses: actions/cache@v4
         with:
           path: ${{ runner.temp }}/spark-tests
-          key: spark-tests-${{ runner.os }}-${{ hashFiles('_spark_tests/config.py', 'pyproject.toml', '*.lock') }}
+          key: spark-tests-${{ runner.os }}-${{ steps.java.outputs.version }}-${{ hashFiles('_spark_tests/config.py', 'pyproject.toml', '*.lock') }}
           restore-keys: spark-tests-${{ runner.os }}-
       - name: Test
         env:
