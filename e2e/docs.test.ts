@@ -1,5 +1,5 @@
 /** Runs what the docs show, so that they cannot drift from the product. */
-import { existsSync, readdirSync, readFileSync } from "node:fs";
+import { existsSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { expect, test } from "vitest";
 import {
@@ -10,16 +10,9 @@ import {
   run,
   tempFolder,
 } from "./harness/index.ts";
+import { blocks, PAGES, read } from "./pages.ts";
 import { preparedProject } from "./prepared.ts";
 import { INSTALL } from "./vendor-project.ts";
-
-const PAGES = ["README.md", ...readdirSync(join(REPO, "docs")).map((name) => `docs/${name}`)];
-const read = (page: string): string => readFileSync(join(REPO, page), "utf8");
-
-function blocks(page: string, language: string): string[] {
-  const fenced = new RegExp(`^\`\`\`${language}\\n(.*?)^\`\`\``, "gms");
-  return [...read(page).matchAll(fenced)].map(([, code = ""]) => code);
-}
 
 async function expectExamplesToPass(project: Project, pages: string[]): Promise<void> {
   const examples = pages.flatMap((page) => blocks(page, "python"));
