@@ -39,6 +39,8 @@ def settings() -> dict[str, str]:
         "spark.broadcast.compress": "false",
         # Each sort, join and aggregate otherwise zeroes tens of megabytes first.
         "spark.buffer.pageSize": "1m",
+        # So does each stage, with 4 MB, to send its code to the executor.
+        "spark.broadcast.blockSize": "256k",
         # Spark describes each query for its UI, even when the UI is off.
         "spark.sql.ui.explainMode": "simple",
     }
