@@ -2,7 +2,7 @@ import { expect } from "vitest";
 import type { Project } from "./harness/index.ts";
 import { occurrences } from "./prepared.ts";
 
-export const kindTests = (spark: string): number => (spark === "3.5" ? 68 : 74);
+const kindTests = (spark: string): number => (spark === "3.5" ? 68 : 74);
 const DELTA_TESTS = 5;
 
 /** Runs the suite that dirties every kind of state. `--count` repeats each test. */
