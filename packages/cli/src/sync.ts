@@ -1,6 +1,7 @@
 import { RunError } from "@spark-tests/core/errors";
 import { CONFIG_FILE } from "@spark-tests/core/files";
 import { requireConfig, sync } from "@spark-tests/core/generate";
+import { updateCommand } from "@spark-tests/core/plan/commands";
 import type { Generator } from "@spark-tests/core/plan/plan";
 import { shellWord } from "@spark-tests/core/render/literals";
 import { conflictReport, diffOf, noticesOf } from "@spark-tests/core/report";
@@ -40,7 +41,7 @@ async function syncOnce(dir: string, flags: SyncFlags, generator: Generator): Pr
   const dependencyFiles = plan.dependencies.entries.map(([file]) => file);
   if (preview) console.log("\nDry run: nothing was written.");
   else if (changes.some(({ path }) => dependencyFiles.includes(path)))
-    printSection("To update the environment", [commands.install]);
+    printSection("To update the environment", [updateCommand(plan.setup)]);
 }
 
 export async function syncCommand(dir: string, flags: SyncFlags): Promise<void> {

@@ -2,6 +2,7 @@
 import type { Change } from "./changes.ts";
 import { CONFIG_FILE, decode, MANIFEST_FILE } from "./files.ts";
 import type { Outcome } from "./generate.ts";
+import { updateCommand } from "./plan/commands.ts";
 import type { Plan } from "./plan/plan.ts";
 import { variants } from "./variants/index.ts";
 
@@ -73,7 +74,7 @@ export function nextSteps({ setup }: Plan): string[] {
     0,
   );
   return [
-    setup.commands.install,
+    updateCommand(setup),
     ...steps.map(({ command, purpose }) => `${command.padEnd(width)}  # ${purpose}`),
   ];
 }

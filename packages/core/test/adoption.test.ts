@@ -242,13 +242,3 @@ test("--spark-conf adds to pytest-spark's settings, and to the config's", async 
     c: "3",
   });
 });
-
-test.each([
-  ["2.0", "poetry lock --no-update && poetry install"],
-  ["2.1", "poetry lock && poetry install"],
-])("a poetry.lock of format %s keeps its versions", async (format, command) => {
-  const { plan } = await new MemoryProject({
-    "poetry.lock": `lock-version = "${format}"\n`,
-  }).create();
-  expect(plan.setup.commands.install).toBe(command);
-});

@@ -2,7 +2,7 @@ import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { CONFIG_FILE, JOURNAL_FILE, MANIFEST_FILE } from "../src/files.ts";
 import { eject, sync } from "../src/generate.ts";
-import { conflictReport, noticesOf } from "../src/report.ts";
+import { conflictReport, nextSteps, noticesOf } from "../src/report.ts";
 import { configs, SEED } from "./arbitraries.ts";
 import { created, generator, MemoryProject, pathsOf } from "./memory-project.ts";
 
@@ -257,4 +257,15 @@ test("eject leaves no word of the config or of sync, and keeps an edit", async (
   ).toEqual([]);
   expect(project.text("_spark_tests/__init__.py")).toBe("MINE = 1\n");
   expect(project.text("pyproject.toml") + project.text("pytest.ini")).toBe(shared);
+});
+
+test.each([
+  ["2.0", "poetry lock --no-update && poetry install"],
+  ["2.1", "poetry lock && poetry install"],
+])("a Poetry lock file of version %s is no drift, and is updated by %s", async (version, step) => {
+  const project = await created({ installer: "poetry", variants: ["databricks"], ci: "github" });
+  project.write("poetry.lock", `[metadata]\nlock-version = "${version}"\n`);
+  const { changes, plan } = await project.sync();
+  expect(changes).toEqual([]);
+  expect(nextSteps(plan)[0]).toBe(step);
 });

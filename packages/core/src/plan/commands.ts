@@ -15,6 +15,14 @@ export function poetryLockArguments(isPoetry1: boolean): string[] {
   return isPoetry1 ? ["lock", "--no-update"] : ["lock"];
 }
 
+/** Installs what a run has just added. It is only printed: locking changes it, which in a file would be drift. */
+export function updateCommand({ options, project, commands }: CommandSetup): string {
+  if (options.installer !== "poetry") return commands.install;
+  const lock = readText(project.files, "poetry.lock") ?? "";
+  const byPoetry1 = /^lock-version = "(1\.\d|2\.0)"/m.test(lock);
+  return `poetry ${poetryLockArguments(byPoetry1).join(" ")} && ${commands.install}`;
+}
+
 /** The commands for this project's installer, with the generator taken from `source`. */
 export function planCommands(
   setup: Setup,
@@ -36,15 +44,9 @@ export function planCommands(
     `${VENV_PYTHON} -m pip install --upgrade pip`,
     `${VENV_PYTHON} -m pip install ${shellCommand(pipArguments(defaultGroups(dependencies.groups)))}`,
   ];
-  const lockedByPoetry1 = /^lock-version = "(1\.\d|2\.0)"/m.test(
-    readText(project.files, "poetry.lock") ?? "",
-  );
   const byInstaller = {
     uv: { install: "uv sync", pytest: "uv run pytest" },
-    poetry: {
-      install: `poetry ${poetryLockArguments(lockedByPoetry1).join(" ")} && poetry install`,
-      pytest: "poetry run pytest",
-    },
+    poetry: { install: "poetry install", pytest: "poetry run pytest" },
     pip: { install: pipInstall.join(" && "), pytest: `${VENV_PYTHON} -m pytest` },
   };
   const generator = generatorCommand(source);

@@ -26,5 +26,5 @@ MARKERS: list[str] = [
     "local_only: needs local Spark and its JVM, so it is skipped on other compute",
 ]
 COMPUTE_OPTION: str = "--compute"
-INSTALL_COMMAND: str = "poetry lock && poetry install"
+INSTALL_COMMAND: str = "poetry install"
 SYNC_COMMAND: str = "npx --yes create-spark-tests@1.0.0 sync"
