@@ -42,6 +42,11 @@ async function race(
   const times = new Map([rival, ...others].map((each) => [each, [] as Timing[]]));
   const time = ({ project, args = [] }: Contender): Promise<Timing> =>
     timePytest(project, [`tests/test_${suite}.py`, ...args], TESTS[suite], activated(project));
+  for (const { name, project } of others) {
+    const { output } = await project.run("pytest", ["--collect-only", "tests/test_one.py"]);
+    if (output.includes("--spark-prepare"))
+      throw new Error(`"${name}" has lost its class archive.`);
+  }
   for (const each of others.filter(isWarm)) await time(each);
   for (let round = 0; round < ROUNDS; round++)
     for (const [each, timings] of times) timings.push(await time(each));

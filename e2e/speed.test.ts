@@ -148,6 +148,15 @@ test("a damaged archive only costs speed, and the header hints at a missing one"
   expect(output).not.toContain("--spark-prepare");
 });
 
+test("--spark-prepare counts as a use of an archive that is there already", async () => {
+  const project = await preparedProject("3.5", ["--no-examples"]);
+  const [archive = ""] = (await project.run("python", ["-c", ARCHIVE_AND_JARS])).output.split("\n");
+  const aMinuteAgo = new Date(Date.now() - 60_000);
+  utimesSync(archive, aMinuteAgo, aMinuteAgo);
+  await project.run("pytest", ["--spark-prepare"]);
+  expect(statSync(archive).mtimeMs).toBeGreaterThan(aMinuteAgo.getTime() + 59_000);
+});
+
 const ARCHIVE_AND_JARS = `
 from _spark_tests.delta import Delta
 from _spark_tests.jvm import archive, command, jars, java

@@ -60,6 +60,7 @@ def listing_options(class_list: Path) -> list[str]:
 
 def is_usable(command: Command) -> bool:
     archive = location(command.java, command.class_path)
+    mark_used(archive)
     return archive.is_file() and _run(command, *_use(archive), "-Xshare:on", "-version")
 
 
