@@ -11,7 +11,7 @@ import {
 import { join } from "node:path";
 import { afterEach, expect, test, vi } from "vitest";
 import { type Env, type Project, SPARK_TESTS_CACHE, tempFolder } from "./harness/index.ts";
-import { MAIN_LINES, preparedProject, processesWith } from "./prepared.ts";
+import { MAIN_LINES, occurrences, preparedProject, processesWith } from "./prepared.ts";
 
 const JVM_ID = "spark._jvm.java.lang.ProcessHandle.current().pid()";
 const ENDED = { timeout: 60_000 };
@@ -73,7 +73,8 @@ test("the class archive is used, and shortcuts: false runs stock PySpark", async
     "tests/test_how.py": `
 def test_how(spark):
     with open(f"/proc/{${JVM_ID}}/maps") as maps:
-        archive = "/archives/" in maps.read()
+        # The address that Java builds an archive for, where it needs no rewriting.
+        archive = any(line.startswith("800000000-") and "/archives/" in line for line in maps)
     stock = "PythonRDD[" in spark.createDataFrame([(1,)])._jdf.rdd().toDebugString()
     codegen = spark.conf.get("spark.sql.codegen.wholeStage")
     print(f"archive={archive} stock={stock} codegen={codegen}")
@@ -84,7 +85,7 @@ def test_how(spark):
   expect((await project.pytest(["-s"])).output).toContain("archive=False stock=True codegen=true");
 });
 
-test("Spark 4's case tables are built ahead in a long run alone", async () => {
+test("a spare core builds Spark 4's case tables, and compiles early, in a long run alone", async () => {
   const project = await preparedProject("4.2", ["--no-examples"]);
   project.write({
     "tests/test_ahead.py": `
@@ -100,15 +101,18 @@ def test_ahead(spark, n):
     tables = jvm.ClassLoader.getSystemClassLoader().loadClass(
         "org.apache.spark.sql.catalyst.util.CollationAwareUTF8String"
     )
-    print(f"built={not unsafe.get(None).shouldBeInitialized(tables)}")
+    factory = jvm.java.lang.management.ManagementFactory
+    flags = jvm.Class.forName("com.sun.management.HotSpotDiagnosticMXBean")
+    calls = factory.getPlatformMXBean(flags).getVMOption("Tier3InvocationThreshold").getValue()
+    print(f"built={not unsafe.get(None).shouldBeInitialized(tables)} calls={calls}.")
     if n == 9:
         assert spark.sql("SELECT upper('straße')").first()[0] == "STRASSE"
 `,
   });
   const long = await project.pytest(["-s"]);
   expect(long.counts, long.output).toEqual({ passed: 10 });
-  expect(long.output).not.toContain("built=False");
-  expect((await project.pytest(["-s", "-k", "9"])).output).toContain("built=False");
+  expect(occurrences(long.output, "built=True calls=50.")).toBe(10);
+  expect((await project.pytest(["-s", "-k", "9"])).output).toContain("built=False calls=200.");
 });
 
 test("warm JVMs with Hive forget each run, one for each xdist worker", async () => {

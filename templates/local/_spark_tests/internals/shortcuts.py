@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 # How py4j's protocol begins an import, a look-up, and the answers "class" and "method".
 IMPORT, LOOK_UP, NEVER_CHANGES = "j\n", ("r\nu\n", "r\nm\n"), ("yc", "ym")
 
-# A shorter run is unlikely to win back the work of building Spark's case tables.
+# A shorter run is unlikely to win back what a spare core does for it.
 LONG_RUN_TESTS = 10
 
 
@@ -60,14 +60,18 @@ def import_ahead() -> None:
         gc.freeze()
 
 
-def work_ahead(spark_tests: int) -> list[str]:
-    """Java options that have Start.java do Spark 4's one-off work on a spare core."""
+def spare_core_options(spark_tests: int) -> list[str]:
+    """Java options that give work to a core that the tests leave idle."""
     spare_core = (os.cpu_count() or 1) > 1 and "PYTEST_XDIST_WORKER" not in os.environ
-    if not (enabled() and spare_core and line_of(installed("pyspark") or "") >= (4, 0)):
+    if not (enabled() and spare_core):
         return []
-    # The first upper() or lower() otherwise waits for a pass over all of Unicode.
     long_run = spark_tests >= LONG_RUN_TESTS
-    return [f"-Dstart.ahead=reflection{',case-tables' if long_run else ''}"]
+    # Java then compiles a method after a quarter of the usual number of calls.
+    options = ["-XX:CompileThresholdScaling=0.25"] if long_run else []
+    if line_of(installed("pyspark") or "") >= (4, 0):
+        # See Start.java. The first upper() would wait for a pass over all of Unicode.
+        options.append(f"-Dstart.ahead=reflection{',case-tables' if long_run else ''}")
+    return options
 
 
 def remember_class_names(gateway: Gateway) -> None:

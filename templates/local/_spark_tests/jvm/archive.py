@@ -20,6 +20,8 @@ if TYPE_CHECKING:
 # Each takes 150 to 250 MB.
 MAX_ARCHIVES = 10
 QUIET = ("-Xlog:disable", "-Xlog:all=off")
+# At a random address, each JVM would rewrite the archive into a copy of its own.
+IN_PLACE = ("-XX:+UnlockDiagnosticVMOptions", "-XX:ArchiveRelocationMode=0")
 
 
 def fingerprint(java: Java, class_path: Sequence[str]) -> str:
@@ -86,7 +88,8 @@ def dump(command: Command, class_list: Path) -> bool:
 
 def _use(archive: Path) -> list[str]:
     # With the checksum verified, the JVM ignores a damaged archive.
-    return [f"-XX:SharedArchiveFile={archive}", "-XX:+VerifySharedSpaces", *QUIET]
+    verify = "-XX:+VerifySharedSpaces"
+    return [f"-XX:SharedArchiveFile={archive}", verify, *IN_PLACE, *QUIET]
 
 
 def _run(command: Command, *arguments: str) -> bool:

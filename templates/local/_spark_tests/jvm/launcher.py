@@ -130,8 +130,8 @@ class Launcher:
             if self._jvm is not None:
                 self.worker_environment = self._jvm.left_out
         if self._jvm is None:
-            ahead = shortcuts.work_ahead(self.spark_tests)
-            self._jvm = process.Jvm(command.arguments(home, *speed_up, *ahead), home)
+            spare = shortcuts.spare_core_options(self.spark_tests)
+            self._jvm = process.Jvm(command.arguments(home, *speed_up, *spare), home)
         shortcuts.import_ahead()
         return self._jvm.address()
 
