@@ -1,6 +1,6 @@
 import { createHash } from "node:crypto";
 import { existsSync, mkdirSync, mkdtempSync, realpathSync, rmSync, writeFileSync } from "node:fs";
-import { homedir, tmpdir } from "node:os";
+import { homedir, tmpdir, userInfo } from "node:os";
 import { dirname, join } from "node:path";
 import { lock } from "proper-lockfile";
 
@@ -9,6 +9,11 @@ export { packageRoot as REPO } from "@spark-tests/node/package";
 /** Kept between runs and shared by every checkout. Deleting it only costs time. */
 export const CACHE = process.env.E2E_CACHE ?? join(homedir(), ".cache", "create-spark-tests-e2e");
 export const SPARK_TESTS_CACHE = join(CACHE, "spark-tests");
+
+/** Seeknal rejects temporary folders, so under a temporary HOME it gets the account's own cache. */
+export const SECURE_CACHE = /^\/(tmp|var\/tmp|dev\/shm)\//.test(CACHE)
+  ? { XDG_CACHE_HOME: join(userInfo().homedir, ".cache") }
+  : {};
 
 /** The temporary folder of this whole run. The process that makes it removes it, unless E2E_KEEP is set. */
 export function runFolder(): string {

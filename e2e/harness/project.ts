@@ -1,7 +1,14 @@
 import { cpSync, existsSync, readdirSync, readFileSync, rmSync, statSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { environmentFor, type InstallOptions } from "./environment.ts";
-import { cacheFolder, REPO, SPARK_TESTS_CACHE, tempFolder, writeFiles } from "./folders.ts";
+import {
+  cacheFolder,
+  REPO,
+  SECURE_CACHE,
+  SPARK_TESTS_CACHE,
+  tempFolder,
+  writeFiles,
+} from "./folders.ts";
 import { readJunit, type TestOutcome, type TestResult } from "./junit.ts";
 import { cli, installedPackage } from "./package.ts";
 import { check, type Running, type RunOptions, type RunResult, start } from "./process.ts";
@@ -85,7 +92,8 @@ export class Project {
 
   /** Starts a program of the environment, such as `pytest`, `python` or `tecton`. */
   start(program: string, args: string[], options?: RunOptions): Running {
-    return start(this.bin(program), args, this.within(options));
+    const env = { ...SECURE_CACHE, ...options?.env };
+    return start(this.bin(program), args, this.within({ ...options, env }));
   }
 
   run(program: string, args: string[], options?: RunOptions): Promise<RunResult> {
