@@ -3,6 +3,8 @@ export interface Row {
   name: string;
   value: number;
   unit: string;
+  /** The lowest and highest value of any round. */
+  range?: [number, number];
   target?: string;
   met?: boolean;
 }

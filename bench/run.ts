@@ -13,6 +13,8 @@ const AREAS: Record<string, () => Promise<{ measure: () => Promise<Row[]> }>> = 
   data: () => import("./data.ts"),
 };
 
+const rounded = (value: number): string => String(Number(value.toPrecision(3)));
+
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(AREAS);
 await usePrebuiltPySpark(["3.5.*", "4.2.*", "4.2.0"]);
 const gigabytes = Math.round(totalmem() / 2 ** 30);
@@ -28,11 +30,10 @@ for (const area of chosen) {
   }
   console.log(`\n${area}`);
   const stolen = watchSteal();
-  for (const { name, value, unit, target, met } of await (await load()).measure()) {
+  for (const { name, value, unit, range, target, met } of await (await load()).measure()) {
     const verdict = target === undefined ? "" : `  ${met ? "meets" : "MISSES"} ${target}`;
-    console.log(
-      `  ${name.padEnd(64)} ${String(Number(value.toPrecision(3))).padStart(7)} ${unit}${verdict}`,
-    );
+    const spread = range ? ` (${range.map(rounded).join(" to ")})` : "";
+    console.log(`  ${name.padEnd(64)} ${rounded(value).padStart(7)} ${unit}${spread}${verdict}`);
     if (met === false) process.exitCode = 1;
   }
   console.log(

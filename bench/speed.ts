@@ -28,9 +28,19 @@ interface Contender {
   args?: string[];
   /** How many times faster than the peer it must be. */
   target?: number;
+  /** A contender without one of its settings, and the speed-up that justifies the setting. */
+  versus?: { contender: Contender; target: number };
 }
 
 const isWarm = ({ args = [] }: Contender): boolean => args.includes("--spark-warm");
+
+/** Each round gives a ratio, so that a drift in the machine's speed cancels out. */
+function speedUp(name: string, slow: Timing[], fast: Timing[], target?: number): Row {
+  const ratios = fast.map(({ seconds }, round) => (slow[round]?.seconds ?? NaN) / seconds);
+  const value = median(ratios);
+  const goal = target === undefined ? {} : { target: `${String(target)}×`, met: value >= target };
+  return { name, value, unit: "×", range: [Math.min(...ratios), Math.max(...ratios)], ...goal };
+}
 
 async function race(
   suite: keyof typeof TESTS,
@@ -51,22 +61,20 @@ async function race(
   for (let round = 0; round < ROUNDS; round++)
     for (const [each, timings] of times) timings.push(await time(each));
 
-  const rivals = times.get(rival) ?? [];
   return [...times].flatMap(([each, timings]): Row[] => {
     const name = `${label}: ${each.name}`;
-    const ratio = median(
-      timings.map(({ seconds }, round) => (rivals[round]?.seconds ?? NaN) / seconds),
-    );
     const peak = Math.max(...timings.map(({ megabytes }) => megabytes));
-    const goal =
-      each.target === undefined
-        ? {}
-        : { target: `${String(each.target)}×`, met: ratio >= each.target };
+    const against = (other: Contender, title: string, target?: number): Row =>
+      speedUp(`${name}, ${title}`, times.get(other) ?? [], timings, target);
+    const { versus } = each;
     return [
       { name, value: median(timings.map(({ seconds }) => seconds)), unit: "s" },
       // A warm JVM is not under pytest, so its memory would be missing.
       ...(isWarm(each) ? [] : [{ name: `${name}, peak`, value: peak, unit: "MB" }]),
-      ...(each === rival ? [] : [{ name: `${name}, speed-up`, value: ratio, unit: "×", ...goal }]),
+      ...(each === rival ? [] : [against(rival, "speed-up", each.target)]),
+      ...(versus
+        ? [against(versus.contender, `over ${versus.contender.name}`, versus.target)]
+        : []),
     ];
   });
 }
@@ -79,7 +87,10 @@ async function deltaCoordinate(project: Project): Promise<string> {
 async function measureLine(spark: string): Promise<Row[]> {
   const local = await generated("speed", ["--spark", spark]);
   const delta = await generated("speed", ["--spark", spark, "--variant", "delta"]);
-  const compiling = await generated("speed", ["--spark", spark, "--variant", "delta", ...CODEGEN]);
+  const compiling = {
+    name: "ours with code generation",
+    project: await generated("speed", ["--spark", spark, "--variant", "delta", ...CODEGEN]),
+  };
   const sail = await generated("speed", ["--spark", spark, "--variant", "sail"]);
   const pytestSpark = {
     name: "pytest-spark",
@@ -110,8 +121,13 @@ async function measureLine(spark: string): Promise<Row[]> {
         { name: "ours, on Sail", project: sail, args: ["--compute=sail"], target: 15 },
       ])),
       ...(await race("delta", `Spark ${spark}, Delta`, utils, [
-        { name: "ours, code generation on", project: compiling },
-        { name: "ours", project: delta, target: 1.8 },
+        compiling,
+        {
+          name: "ours",
+          project: delta,
+          target: 1.8,
+          versus: { contender: compiling, target: 1.2 },
+        },
       ])),
     ];
   } finally {
