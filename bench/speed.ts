@@ -9,9 +9,9 @@ const LINES = process.env.BENCH_SPARK?.split(",") ?? ["3.5", "4.2"];
 const TESTS = { one: 1, forty: 40, delta: 4 };
 const SUITES = process.env.BENCH_SUITES?.split(",") ?? Object.keys(TESTS);
 
-const CODEGEN = [
-  "--spark-conf=spark.sql.codegen.wholeStage=true",
-  "--spark-conf=spark.sql.codegen.factoryMode=FALLBACK",
+const codegen = (on: boolean): string[] => [
+  `--spark-conf=spark.sql.codegen.wholeStage=${String(on)}`,
+  `--spark-conf=spark.sql.codegen.factoryMode=${on ? "FALLBACK" : "NO_CODEGEN"}`,
 ];
 
 const PYTEST_SPARK = `
@@ -28,8 +28,8 @@ interface Contender {
   args?: string[];
   /** How many times faster than the peer it must be. */
   target?: number;
-  /** A contender without one of its settings, and the speed-up that justifies the setting. */
-  versus?: { contender: Contender; target: number };
+  /** A contender without one of its settings, and the speed-up that makes the setting a default. */
+  versus?: { contender: Contender; target?: number };
 }
 
 const isWarm = ({ args = [] }: Contender): boolean => args.includes("--spark-warm");
@@ -84,13 +84,23 @@ async function deltaCoordinate(project: Project): Promise<string> {
   return (await check(project.bin("python"), ["-c", script], { cwd: project.dir })).trim();
 }
 
+/** Ours, and ours with code generation switched the other way: it is off on Spark 3.5 alone. */
+async function deltaContenders(spark: string, project: Project): Promise<Contender[]> {
+  const isOff = spark === "3.5";
+  const ours = { name: "ours", project, target: 1.8 };
+  const switched = {
+    name: `ours ${isOff ? "with" : "without"} code generation`,
+    project: await generated("speed", ["--spark", spark, "--variant", "delta", ...codegen(isOff)]),
+  };
+  return isOff
+    ? [switched, { ...ours, versus: { contender: switched, target: 1.2 } }]
+    : [ours, { ...switched, versus: { contender: ours } }];
+}
+
 async function measureLine(spark: string): Promise<Row[]> {
   const local = await generated("speed", ["--spark", spark]);
   const delta = await generated("speed", ["--spark", spark, "--variant", "delta"]);
-  const compiling = {
-    name: "ours with code generation",
-    project: await generated("speed", ["--spark", spark, "--variant", "delta", ...CODEGEN]),
-  };
+  const onDelta = await deltaContenders(spark, delta);
   const sail = await generated("speed", ["--spark", spark, "--variant", "sail"]);
   const pytestSpark = {
     name: "pytest-spark",
@@ -120,15 +130,7 @@ async function measureLine(spark: string): Promise<Row[]> {
         { name: "ours", project: local, target: 2.3 },
         { name: "ours, on Sail", project: sail, args: ["--compute=sail"], target: 15 },
       ])),
-      ...(await race("delta", `Spark ${spark}, Delta`, utils, [
-        compiling,
-        {
-          name: "ours",
-          project: delta,
-          target: 1.8,
-          versus: { contender: compiling, target: 1.2 },
-        },
-      ])),
+      ...(await race("delta", `Spark ${spark}, Delta`, utils, onDelta)),
     ];
   } finally {
     await local.run("pytest", ["--spark-stop"]);

@@ -85,6 +85,21 @@ def test_how(spark):
   expect((await project.pytest(["-s"])).output).toContain("archive=False stock=True codegen=true");
 });
 
+test("Delta on Spark 4 runs generated code, as production does", async () => {
+  const project = await preparedProject("4.2", ["--no-examples"]);
+  project.write({
+    "tests/test_plan.py": `
+def test_plan(spark):
+    spark.range(3).write.format("delta").saveAsTable("numbers")
+    spark.table("numbers").where("id > 0").explain()
+    print("mode:", spark.conf.get("spark.sql.codegen.factoryMode"))
+`,
+  });
+  const { output } = await project.pytest(["-s"]);
+  expect(output).toContain("*(1) Filter");
+  expect(output).toContain("mode: FALLBACK");
+});
+
 test("a spare core builds Spark 4's case tables, and compiles early, in a long run alone", async () => {
   const project = await preparedProject("4.2", ["--no-examples"]);
   project.write({

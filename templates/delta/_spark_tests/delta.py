@@ -62,11 +62,13 @@ class Delta(Extension):
             # The default spreads each read of a table's log over 50 tasks.
             "spark.databricks.delta.snapshotPartitions": "1",
         }
-        if line_of(installed("pyspark") or "0.0") >= (4, 1):
+        line = line_of(installed("pyspark") or "0.0")
+        if line >= (4, 1):
             # Delta's parser otherwise loses the arguments of spark.sql(..., args=...).
             settings["spark.sql.legacy.parameterSubstitution.constantsOnly"] = "true"
-        if shortcuts.enabled():
-            # Delta's own queries spend more time compiling than running.
+        if shortcuts.enabled() and line < (4, 0):
+            # Delta's own queries spend more time compiling than running. Spark 4
+            # gains too little to be worth running other code than production.
             settings["spark.sql.codegen.wholeStage"] = "false"
             settings["spark.sql.codegen.factoryMode"] = "NO_CODEGEN"
         return settings
