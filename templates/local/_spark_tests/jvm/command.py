@@ -40,8 +40,6 @@ QUICK_START = (
     # Otherwise loading Spark's classes sets off several full collections.
     "-XX:MetaspaceSize=256m",
 )
-# What outlives one collection mostly lasts the run, so it is not copied over and over.
-COLLECTOR = ("-XX:+UseSerialGC", "-XX:MaxTenuringThreshold=1")
 
 # SLF4J leads, as with Spark's launcher, since another jar bundles an older copy.
 # Every job reads from the others, and Java searches some 250 jars in order.
@@ -91,7 +89,7 @@ def build_command(
     if config.SHORTCUTS:
         options += QUICK_START
         if not any(re.fullmatch(r"-XX:\+Use\w+GC", option) for option in theirs):
-            options += COLLECTOR
+            options.append("-XX:+UseSerialGC")
     return Command(
         java,
         (*options, *theirs),
