@@ -18,7 +18,7 @@ beforeAll(async () => {
 test("runs the suite with no Java, rolls each test back and leaves no file", async () => {
   const { output, counts, tests } = await project.pytest([SAIL], { env: NO_JAVA });
   expect(Object.keys(counts).sort(), output).toEqual(["passed", "skipped"]);
-  expect(counts.passed).toBeGreaterThanOrEqual(32);
+  expect(counts.passed).toBeGreaterThanOrEqual(37);
   expect(output).toMatch(/spark: sail 0\.7\.\d+, PySpark 4\.2\.\d+, isolation rollback/);
   expect(output).not.toMatch(/not restored|Spark warnings|INFO/);
   const reasons = Object.fromEntries(tests.map(({ name, message }) => [name, message]));
@@ -47,7 +47,7 @@ test("each xdist worker has its own server", async () => {
   const { output, counts } = await project.pytest(["-n", "2", "tests/sail"], {
     env: { TEST_COMPUTE: "sail" },
   });
-  expect(counts, output).toEqual({ passed: 8 });
+  expect(counts, output).toEqual({ passed: 13 });
 });
 
 test("restart gives each test a new session, which code from import time follows", async () => {
@@ -68,4 +68,14 @@ def test_starts_empty(spark, _round):
   });
   const { output, counts } = await project.pytest([SAIL, "--spark-isolation=restart", "more"]);
   expect(counts, output).toEqual({ passed: 2 });
+});
+
+test("shortcuts: false sends Sail every question, and gets the same answers", async () => {
+  const stock = await createProject(["--variant", "databricks,sail", "--spark", "4.2"]);
+  await stock.configure({ shortcuts: false });
+  await stock.install({ python: "3.12" });
+  stock.copySuite("sail");
+  expect(stock.read("_spark_tests/config.py")).toMatch(/^SHORTCUTS\b.* = False$/m);
+  const { output, counts } = await stock.pytest([SAIL, "tests/sail/test_answers.py"]);
+  expect(counts, output).toEqual({ passed: 5 });
 });

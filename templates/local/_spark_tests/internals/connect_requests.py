@@ -108,8 +108,11 @@ def _topics_of_relation(relation: Any) -> Topic:
 
 
 def _topics_of_config(request: Any) -> Topic:
-    changes = request.operation.WhichOneof("op_type") in ("set", "unset")
-    return Topic.SETTINGS if changes else Topic.NONE
+    return Topic.SETTINGS if sets_config(request) else Topic.NONE
+
+
+def sets_config(request: Any) -> bool:
+    return request.operation.WhichOneof("op_type") in ("set", "unset")
 
 
 def sql_of(command: Any) -> str:

@@ -11,7 +11,8 @@ from typing import TYPE_CHECKING, Any
 from _spark_tests import config, preflight
 from _spark_tests.compute.remote import RemoteCompute, client_version, reason
 from _spark_tests.folders import remove
-from _spark_tests.internals import connect_hooks, untyped
+from _spark_tests.internals import connect_hooks, shortcuts, untyped
+from _spark_tests.internals.sail_answers import remember_answers
 
 if TYPE_CHECKING:
     from collections.abc import Iterable, Iterator
@@ -79,6 +80,8 @@ class SailCompute(RemoteCompute):
         if config.SHORTCUTS:
             # Resuming a broken connection costs requests, and this one cannot break.
             session.client.disable_reattachable_execute()
+        if shortcuts.enabled():
+            remember_answers(session)
         return session
 
     def explain(self, error: Exception) -> str:
