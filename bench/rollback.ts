@@ -2,36 +2,54 @@
 import type { Project } from "../e2e/harness/index.ts";
 import { activated, generated, peer, PLAIN_FIXTURE } from "./projects.ts";
 import type { Row } from "./row.ts";
-import { timePytest } from "./timing.ts";
+import { median, timePytest } from "./timing.ts";
+
+// A drift in the machine's speed between two runs can exceed the cost, so one pair is not enough.
+const ROUNDS = 3;
+
+/** What a test of this name cost us in one round, in milliseconds. */
+type Cost = (test: string) => number;
 
 async function milliseconds(project: Project): Promise<Record<string, number>> {
   const { output } = await timePytest(project, [], 1500, activated(project));
   return JSON.parse(/^figures: (.*)/m.exec(output)?.[1] ?? "") as Record<string, number>;
 }
 
+async function costs(spark: string): Promise<Cost[]> {
+  const project = await generated("rollback", ["--spark", spark]);
+  const rounds: Cost[] = [];
+  while (rounds.length < ROUNDS) {
+    // The plain fixture leaves its tables' files behind, and could not make them again.
+    const rival = await peer("rollback", project, { "conftest.py": PLAIN_FIXTURE });
+    const [ours, plain] = [await milliseconds(project), await milliseconds(rival)];
+    rounds.push((test) => (ours[test] ?? NaN) - (plain[test] ?? NaN));
+  }
+  return rounds;
+}
+
 export async function measure(): Promise<Row[]> {
   const rows: Row[] = [];
   for (const spark of ["3.5", "4.2"]) {
-    const project = await generated("rollback", ["--spark", spark]);
-    const ours = await milliseconds(project);
-    const plain = await milliseconds(
-      await peer("rollback", project, { "conftest.py": PLAIN_FIXTURE }),
-    );
-    const cost = (test: string): number => (ours[test] ?? NaN) - (plain[test] ?? NaN);
-    const row = (name: string, value: number, unit: string, limit?: number): Row => ({
-      name: `Spark ${spark}: ${name}`,
-      value,
-      unit,
-      ...(limit === undefined ? {} : { target: `at most ${String(limit)}`, met: value <= limit }),
-    });
+    const rounds = await costs(spark);
+    const row = (name: string, of: (cost: Cost) => number, unit: string, limit?: number): Row => {
+      const values = rounds.map(of);
+      const value = median(values);
+      return {
+        name: `Spark ${spark}: ${name}`,
+        value,
+        unit,
+        range: [Math.min(...values), Math.max(...values)],
+        ...(limit === undefined ? {} : { target: `at most ${String(limit)}`, met: value <= limit }),
+      };
+    };
     rows.push(
-      row("a test that changed nothing", cost("test_unchanged"), "ms", 3),
-      row("a test that made a temp view", cost("test_temp_view"), "ms", 10),
-      row("a test that never touches Spark", cost("test_plain"), "ms", 0.2),
-      row("with 10 seeded tables", cost("test_10_tables"), "ms"),
+      row("a test that changed nothing", (cost) => cost("test_unchanged"), "ms", 3),
+      row("a test that made a temp view", (cost) => cost("test_temp_view"), "ms", 10),
+      row("a test that never touches Spark", (cost) => cost("test_plain"), "ms", 0.2),
+      row("with 10 seeded tables", (cost) => cost("test_10_tables"), "ms"),
       row(
         "100 seeded tables against 10",
-        cost("test_100_tables") / cost("test_10_tables"),
+        (cost) => cost("test_100_tables") / cost("test_10_tables"),
         "×",
         10,
       ),
