@@ -2,7 +2,7 @@
 import type { Project } from "../e2e/harness/index.ts";
 import { activated, generated, peer, PLAIN_FIXTURE } from "./projects.ts";
 import type { Row } from "./row.ts";
-import { median, timePytest } from "./timing.ts";
+import { ofRounds, timePytest } from "./timing.ts";
 
 // A drift in the machine's speed between two runs can exceed the cost, so one pair is not enough.
 const ROUNDS = 3;
@@ -32,13 +32,12 @@ export async function measure(): Promise<Row[]> {
   for (const spark of ["3.5", "4.2"]) {
     const rounds = await costs(spark);
     const row = (name: string, of: (cost: Cost) => number, unit: string, limit?: number): Row => {
-      const values = rounds.map(of);
-      const value = median(values);
+      const { value, range } = ofRounds(rounds.map(of));
       return {
         name: `Spark ${spark}: ${name}`,
         value,
         unit,
-        range: [Math.min(...values), Math.max(...values)],
+        range,
         ...(limit === undefined ? {} : { target: `at most ${String(limit)}`, met: value <= limit }),
       };
     };

@@ -2,7 +2,7 @@
 import { check, type Project } from "../e2e/harness/index.ts";
 import { activated, generated, peer, PLAIN_FIXTURE } from "./projects.ts";
 import type { Row } from "./row.ts";
-import { median, timePytest, type Timing } from "./timing.ts";
+import { median, ofRounds, timePytest, type Timing } from "./timing.ts";
 
 const ROUNDS = Number(process.env.BENCH_ROUNDS ?? 3);
 const LINES = process.env.BENCH_SPARK?.split(",") ?? ["3.5", "4.2"];
@@ -37,9 +37,9 @@ const isWarm = ({ args = [] }: Contender): boolean => args.includes("--spark-war
 /** Each round gives a ratio, so that a drift in the machine's speed cancels out. */
 function speedUp(name: string, slow: Timing[], fast: Timing[], target?: number): Row {
   const ratios = fast.map(({ seconds }, round) => (slow[round]?.seconds ?? NaN) / seconds);
-  const value = median(ratios);
+  const { value, range } = ofRounds(ratios);
   const goal = target === undefined ? {} : { target: `${String(target)}×`, met: value >= target };
-  return { name, value, unit: "×", range: [Math.min(...ratios), Math.max(...ratios)], ...goal };
+  return { name, value, unit: "×", range, ...goal };
 }
 
 async function race(
