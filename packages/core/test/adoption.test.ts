@@ -68,6 +68,11 @@ test.each<[string, Tree, Partial<Options>]>([
   ],
   ["a pin older than any line", pyproject('dependencies = ["pyspark==3.3.2"]'), { spark: "3.5" }],
   [
+    "such a pin beside an open one",
+    { ...pyproject('dependencies = ["pyspark>=2"]'), "requirements.txt": "pyspark==2.4.8\n" },
+    { spark: "3.5" },
+  ],
+  [
     "a Databricks pin",
     pyproject('dependencies = ["databricks-connect~=16.4.2"]'),
     { variants: ["databricks"], databricksConnect: "16.4", spark: "3.5" },

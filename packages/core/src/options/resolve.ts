@@ -6,7 +6,7 @@ import { databricksConnectLines } from "../variants/databricks.ts";
 import { deltaVersions } from "../variants/delta.ts";
 import { variantNames, variants, withImplied } from "../variants/index.ts";
 import type { EarlySetup, Setup } from "../variants/variant.ts";
-import { overlaps } from "../versions.ts";
+import { overlaps, parseRange } from "../versions.ts";
 import {
   type Options,
   optionsSchema,
@@ -72,8 +72,14 @@ function defaultSparkLine(setup: EarlySetup, usual: SparkLine): SparkLine {
   const suitsAll = (all: string[]): ((line: SparkLine) => boolean)[] => [
     (line) => overlaps(`==${line}.*`, ...all),
     // A pin from before every line that we know is nearest to the oldest.
-    (line) =>
-      line === sparkLines[0] && all.length > 0 && all.every((pin) => !overlaps(pin, `>=${line}`)),
+    (line) => {
+      const capped = all.filter((pin) => parseRange(pin).upper);
+      return (
+        line === sparkLines[0] &&
+        capped.length > 0 &&
+        capped.every((pin) => !overlaps(pin, `>=${line}`))
+      );
+    },
   ];
   const suitsOne = (all: string[]) => (line: SparkLine) =>
     all.some((version) => version !== "" && overlaps(`==${line}.*`, version));
