@@ -1,6 +1,7 @@
 import os
 import random
 import shutil
+import time
 
 import pytest
 
@@ -73,7 +74,7 @@ def test_a_file_rewritten_in_place_with_its_size_and_time_comes_back(
 
 
 @pytest.mark.parametrize("seed", range(15))
-def test_any_writes_are_undone(root, undone, seed):
+def test_any_writes_are_undone(root, files, undone, seed):
     dice = random.Random(seed)
 
     def write_at_random():
@@ -91,7 +92,9 @@ def test_any_writes_are_undone(root, undone, seed):
 
     write_at_random()
     seeded = picture(root)
-    for _ in range(3):
+    for is_settled in (False, False, True):
+        if is_settled:
+            settle(files)
         undone(write_at_random)
         assert picture(root) == seeded
 
@@ -104,6 +107,38 @@ def test_a_settled_file_is_neither_read_nor_copied_again(root, files, monkeypatc
     monkeypatch.delattr("filecmp.cmp")
 
     assert files.read() == first
+
+
+def settle(files):
+    """Let the files get old enough for their times alone to vouch for them."""
+    time.sleep(0.03)
+    files.read()
+
+
+def test_no_folder_is_listed_while_nothing_changes(root, files, monkeypatch):
+    (root / "a.db" / "t").mkdir(parents=True)
+    (root / "a.db" / "t" / "part").write_bytes(b"x")
+    settle(files)
+    monkeypatch.delattr("os.scandir")
+
+    assert set(files.read()) == {"a.db", "a.db/t"}
+
+
+@pytest.mark.parametrize("folder", [".", "a.db", "a.db/t", "a.db/t/empty"])
+def test_a_file_added_to_a_settled_folder_is_found_whatever_its_time(
+    root, files, undone, folder
+):
+    (root / "a.db" / "t" / "empty").mkdir(parents=True)
+    settle(files)
+    seeded = picture(root)
+
+    def add():
+        before = (root / folder).stat()
+        (root / folder / "new").write_bytes(b"x")
+        os.utime(root / folder, ns=(before.st_atime_ns, before.st_mtime_ns))
+
+    undone(add)
+    assert picture(root) == seeded
 
 
 def test_a_symlink_is_never_followed(root, tmp_path, files, undone):

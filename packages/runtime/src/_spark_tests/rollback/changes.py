@@ -87,6 +87,8 @@ class Compared(Generic[Value]):
     def __call__(self) -> list[Change]:
         old, new = self._known, dict(self._read())
         self._known = new
+        if old == new:
+            return []
         return [
             Change(self.kind, name, self._version(name, old), self._version(name, new))
             for name in sorted(old.keys() | new.keys())

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import filecmp
 import itertools
 import os
@@ -57,6 +58,32 @@ Tree = dict[str, Entry]
 Stamp = tuple[int, int, int, int]
 
 
+class Survey:
+    """Each path that one reading met, to tell without listing a folder that none changed.
+
+    A folder's times move when an entry comes or goes. Windows may move them late.
+    """
+
+    def __init__(self, started: int) -> None:
+        self.trees: dict[str, Tree] = {}
+        self._settled_before = started - TICK_NANOSECONDS
+        self._stamps: dict[str, Stamp] = {}
+        self._is_reliable = os.name != "nt"
+
+    def note(self, path: str, info: os.stat_result) -> None:
+        self._stamps[path] = _stamp(info)
+        if info.st_ctime_ns >= self._settled_before:
+            self._is_reliable = False
+
+    def still_holds(self) -> bool:
+        try:
+            return self._is_reliable and all(
+                _stamp(os.lstat(path)) == stamp for path, stamp in self._stamps.items()
+            )
+        except OSError:
+            return False
+
+
 class Files:
     """Reads and restores what lies below `root`, for use with `Compared`.
 
@@ -81,16 +108,22 @@ class Files:
         self._root, self._store, self._is_container = root, store, is_container
         self._files: dict[str, tuple[Stamp | None, Entry]] = {}
         self._now = 0
+        self._last: Survey | None = None
 
     def read(self) -> dict[str, Tree]:
-        self._now = 0
-        trees = {
-            name: self._scan(name, path, save=True) for name, path in self._units()
-        }
+        if self._last is not None and self._last.still_holds():
+            return self._last.trees
+        self._now, self._last = self._clock(), None
+        survey = Survey(self._now)
+        trees = {name: self._scan(name, path, survey) for name, path in self._units()}
         if len(self._files) > sum(map(len, trees.values())):
             present = {path for tree in trees.values() for path in tree}
             self._files = {p: known for p, known in self._files.items() if p in present}
-        return {name: tree for name, tree in trees.items() if tree}
+        survey.trees = {name: tree for name, tree in trees.items() if tree}
+        with contextlib.suppress(OSError):
+            survey.note(str(self._root), self._root.lstat())
+            self._last = survey
+        return survey.trees
 
     def put(self, name: str, tree: Tree | None) -> None:
         path = self._root / name
@@ -98,7 +131,7 @@ class Files:
             if tree is None:
                 return
             raise NotRestored(f"{path.parent} is now a symlink")
-        present = self._scan(name, str(path), save=False)
+        present = self._scan(name, str(path), None)
         for each, entry in reversed(present.items()):
             if tree is None or tree.get(each) != entry:
                 remove(Path(each))
@@ -128,16 +161,19 @@ class Files:
     def _holds_units(self, name: str) -> bool:
         return (self._nested or "/" not in name) and self._is_container(name)
 
-    def _scan(self, name: str, path: str, *, save: bool) -> Tree:
+    def _scan(self, name: str, path: str, survey: Survey | None) -> Tree:
+        """Only a survey saves copies of the files that it finds."""
         tree = {}
         descend = not self._holds_units(name)
         paths = [path]
         for each in paths:
             try:
                 info = os.lstat(each)
+                if survey is not None:
+                    survey.note(each, info)
                 kind = stat.S_IFMT(info.st_mode)
                 if kind == stat.S_IFREG:
-                    tree[each] = self._file(each, info, save=save)
+                    tree[each] = self._file(each, info, save=survey is not None)
                 elif kind == stat.S_IFLNK:
                     tree[each] = Entry(kind, os.readlink(each))
                 else:
@@ -163,12 +199,13 @@ class Files:
 
     def _trusted_stamp(self, info: os.stat_result) -> Stamp | None:
         """None for a file so new that the next look has to compare its content."""
-        if not self._now:
-            # The file system's own clock, since a test may have frozen Python's.
-            os.utime(self._store)
-            self._now = os.stat(self._store).st_mtime_ns
         is_settled = abs(self._now - info.st_mtime_ns) > TICK_NANOSECONDS
         return _stamp(info) if is_settled else None
+
+    def _clock(self) -> int:
+        """The file system's own, since a test may have frozen Python's."""
+        os.utime(self._store)
+        return os.stat(self._store).st_mtime_ns
 
 
 def _stamp(info: os.stat_result) -> Stamp:
