@@ -1,4 +1,4 @@
-import { readFileSync } from "node:fs";
+import { readFileSync, renameSync } from "node:fs";
 import { join } from "node:path";
 import { afterAll, beforeAll, expect, test } from "vitest";
 import { cli, createProject, installedPackage, Project, type RunResult } from "../harness/index.ts";
@@ -26,7 +26,7 @@ afterAll(() => windows.stop());
 
 test("--run installs, prepares and passes the local and Delta examples", () => {
   expect(created.code, created.output).toBe(0);
-  expect(created.output).toContain("The class archive is ready");
+  expect(created.output).toContain("Java 17 cannot archive Spark's classes from C:\\my work");
   expect(created.output).toMatch(/test_customers.py \.+ [^]*test_orders.py \.+ [^]* 4 passed/);
   expect(created.output).not.toMatch(/winutils|Spark warnings|not restored/);
 });
@@ -75,6 +75,31 @@ test("the databricks variant's examples pass, with catalogs, volumes and a noteb
   expect(code, output).toBe(0);
   expect(output).toMatch(/test_load_visits.py \. /);
   expect(output).not.toMatch(/Spark warnings|not restored/);
+});
+
+test("from a path with no space, Spark's classes are archived, and a run loads them from there", async () => {
+  project.write({
+    "tests/test_archive.py": `
+from pathlib import Path
+
+def test_archive(spark):
+    assert "sql.SparkSession source: shared objects file" in Path("C:/loaded.log").read_text()
+`,
+  });
+  const [spaced, plain] = [join(windows.c, "my work"), join(windows.c, "work")];
+  renameSync(spaced, plain);
+  try {
+    const { code, output } = await windows.cmd([
+      String.raw`cd work\my-pipeline`,
+      `${PYTEST} --spark-prepare`,
+      String.raw`set _JAVA_OPTIONS=-Xlog:class+load:file=\loaded.log`,
+      `${PYTEST} tests/test_archive.py`,
+    ]);
+    expect(code, output).toBe(0);
+    expect(output).not.toContain("cannot archive");
+  } finally {
+    renameSync(plain, spaced);
+  }
 });
 
 test("a zone that Python cannot be moved to is refused", async () => {

@@ -10,6 +10,7 @@ from filelock import FileLock
 
 from _spark_tests.folders import cache_root, writable_cache
 from _spark_tests.local.jvm import archive
+from _spark_tests.local.jvm.spark import spark_home
 
 if TYPE_CHECKING:
     from collections.abc import Iterator, Mapping, Sequence
@@ -50,6 +51,14 @@ def prepare(
             _rehearse(shared.get(), extensions, folder)
             shared.look_for_changes()
             shared.close()
+            if not archive.can_hold(command.java, spark_home()):
+                archive.list_only_javas_own(launcher.class_list)
+                yield (
+                    f"Java {command.java.major} cannot archive Spark's classes from "
+                    f"{spark_home()}, so Spark will start only a little faster.\n"
+                    "  Fix: Keep the environment in a path of ASCII letters with no "
+                    "spaces, or use Java 21 with Spark 4."
+                )
             if not archive.dump(command, launcher.class_list):
                 yield "This Java cannot write a class archive; tests run without one."
                 return

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import glob
 import os
+import re
 import subprocess
 from typing import TYPE_CHECKING
 
@@ -21,6 +22,9 @@ MAX_ARCHIVES = 10
 QUIET = ("-Xlog:disable", "-Xlog:all=off")
 # At a random address, each JVM would rewrite the archive into a copy of its own.
 IN_PLACE = ("-XX:+UnlockDiagnosticVMOptions", "-XX:ArchiveRelocationMode=0")
+# What Java escapes in a jar's URL.
+ESCAPED = re.compile(r"""[^!-~]|["#%;<=>?[\]^`{|}]""")
+JAVAS_OWN = re.compile(rb"(?:@lambda-proxy )?(?:java|jdk|sun)/|@lambda-form-invoker ")
 
 
 def fingerprint(java: Java, class_path: Sequence[str]) -> str:
@@ -63,6 +67,17 @@ def is_usable(command: Command) -> bool:
     archive = location(command.java, command.class_path)
     mark_used(archive)
     return archive.is_file() and _run(command, *_use(archive), "-Xshare:on", "-version")
+
+
+def can_hold(java: Java, folder: Path) -> bool:
+    """Java 17 looks for a class's jar by its URL, and misses one that is escaped."""
+    return java.major >= 21 or not ESCAPED.search(folder.resolve().as_posix())
+
+
+def list_only_javas_own(class_list: Path) -> None:
+    """Each miss searches the whole class path, which takes minutes on Windows."""
+    lines = class_list.read_bytes().splitlines(keepends=True)
+    class_list.write_bytes(b"".join(filter(JAVAS_OWN.match, lines)))
 
 
 def dump(command: Command, class_list: Path) -> bool:
