@@ -30,7 +30,8 @@ export class Workspace extends Project {
   }
 }
 
-export async function createWorkspace(nxVersion = "24.1.1"): Promise<Workspace> {
+/** `source` is an npm package spec; without it, the tarball is installed. */
+export async function createWorkspace(nxVersion = "24.1.1", source?: string): Promise<Workspace> {
   const workspace = new Workspace(join(tempFolder(), "workspace"));
   workspace.write({
     "package.json": JSON.stringify({
@@ -44,6 +45,7 @@ export async function createWorkspace(nxVersion = "24.1.1"): Promise<Workspace> 
   });
   workspace.env.PATH = [dirname(await tool("uv")), process.env.PATH].join(delimiter);
   await check("npm", ["install", "--no-audit"], { cwd: workspace.dir, env: workspace.env });
-  await workspace.checkNx(["add", `create-spark-tests@file:${(await installedPackage()).tarball}`]);
+  const spec = source ?? `file:${(await installedPackage()).tarball}`;
+  await workspace.checkNx(["add", `create-spark-tests@${spec}`]);
   return workspace;
 }

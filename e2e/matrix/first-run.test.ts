@@ -6,6 +6,7 @@ import {
   cacheFolder,
   check,
   cli,
+  createWorkspace,
   Project,
   REPO,
   SPARK_TESTS_CACHE,
@@ -13,7 +14,8 @@ import {
   tool,
 } from "../harness/index.ts";
 
-test("a git URL installs the package, and the project's commands name that commit", async () => {
+/** A git repository whose one commit holds the checkout's files as they are now. */
+async function committedCopy(): Promise<{ repository: string; commit: string }> {
   const repository = tempFolder();
   const tracked = execFileSync(
     "git",
@@ -34,7 +36,11 @@ test("a git URL installs the package, and the project's commands name that commi
   // The clone is on this machine alone, so the project names the clone's remote.
   await git("remote", "add", "origin", "https://example.com/team/tool.git");
   await git("update-ref", "refs/remotes/origin/main", commit);
+  return { repository, commit };
+}
 
+test("a git URL installs the package, and the project's commands name that commit", async () => {
+  const { repository, commit } = await committedCopy();
   const project = new Project(tempFolder());
   const flags = [".", "--ci", "github", "--spark", "3.5"];
   await check("npx", ["--yes", "--prefer-offline", `git+file://${repository}`, ...flags], {
@@ -49,6 +55,22 @@ test("a git URL installs the package, and the project's commands name that commi
   expect((await project.cli(["sync", "--check"])).code).toBe(0);
   const { code, output } = await (await project.install()).pytest();
   expect(code, output).toBe(0);
+});
+
+test("installed from a git URL, nx g and npm create each give a project that passes", async () => {
+  const { repository, commit } = await committedCopy();
+  const workspace = await createWorkspace(undefined, `git+file://${repository}`);
+  await workspace.checkNx(["g", "spark-conftest", "by-nx", "--spark=4.2"]);
+  await check("npm", ["create", "spark-tests", "by-npm", "--", "--spark", "3.5", "--yes"], {
+    cwd: workspace.dir,
+    env: { npm_config_offline: "true" },
+  });
+  for (const name of ["by-nx", "by-npm"]) {
+    const project = new Project(workspace.path(name));
+    expect(project.read("_spark_tests/manifest.json")).toContain(`team/tool.git#${commit}`);
+    const { counts, output } = await (await project.install()).pytest();
+    expect(Object.keys(counts), output).toEqual(["passed"]);
+  }
 });
 
 test("--run installs a Delta project with uv, and its tests pass", async () => {
