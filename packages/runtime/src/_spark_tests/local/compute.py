@@ -265,6 +265,11 @@ class LocalCompute(Compute):
                 f'{os.cpu_count()} cores. Set "master": "local[1]" in spark-tests.json.'
             )
 
+    @pytest.hookimpl(tryfirst=True)
+    def pytest_collection(self) -> None:
+        if self._engine.stays_warm and private_shortcuts.enabled(self._config):
+            private_shortcuts.spare_the_collector()
+
     def pytest_collection_finish(self, session: pytest.Session) -> None:
         self._engine.launcher.spark_tests = sum(
             item.get_closest_marker("spark") is not None for item in session.items

@@ -41,7 +41,8 @@ class Engine:
         self.config, self._extensions, self._folder = config, extensions, folder
         self.launcher = Launcher(config, extensions, folder, patch, warm=warm)
         self.storage: Path | None = None
-        self._residue = Residue() if warm or config.warm else None
+        self.stays_warm = warm or config.warm
+        self._residue = Residue() if self.stays_warm else None
 
     def settings(self) -> dict[str, str]:
         config = self.config

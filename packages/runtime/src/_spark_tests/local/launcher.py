@@ -54,9 +54,8 @@ class Launcher:
         *,
         warm: bool,
     ) -> None:
-        self._config = config
+        self._config, self._extensions = config, extensions
         self._folder, self._patch, self._warm = folder, patch, warm
-        self._has_hot_loops = any(each.has_hot_loops for each in extensions)
         #: For the user; whoever shows one takes it out.
         self.warnings: list[str] = []
         self._libraries = Libraries(
@@ -169,7 +168,8 @@ class Launcher:
 
             kept = command
             if self._config.shortcuts:
-                kept = command.for_many_runs(optimised=self._has_hot_loops)
+                has_hot_loops = any(each.has_hot_loops for each in self._extensions)
+                kept = command.for_many_runs(optimised=has_hot_loops)
             self._jvm = pool.lease(
                 kept, speed_up, self._config.root, self._folder.path()
             )

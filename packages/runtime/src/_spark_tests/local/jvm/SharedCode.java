@@ -28,8 +28,8 @@ public class SharedCode extends scala.runtime.AbstractFunction1 {
     this.compile = compile;
   }
 
-  /** Stands in for the function that fills Spark's cache. Returns whether it does. */
-  public static boolean install() {
+  /** Stands in for the function that fills Spark's cache. */
+  public static void install() {
     try {
       Class generator = Class.forName("org.apache.spark.sql.catalyst.expressions.codegen.CodeGenerator$");
       Object cache = field(generator, "cache").get(generator.getField("MODULE$").get(null));
@@ -39,9 +39,8 @@ public class SharedCode extends scala.runtime.AbstractFunction1 {
       Field function = field(loader.getClass(), "loadingFunc$1");
       Function1 stock = (Function1) function.get(loader);
       if (!(stock instanceof SharedCode)) function.set(loader, new SharedCode(stock));
-      return true;
     } catch (Exception builtAnotherWay) {
-      return false;
+      // Spark then compiles as it always does.
     }
   }
 
