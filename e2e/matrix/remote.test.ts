@@ -182,6 +182,6 @@ test.each(["3.5", "4.0", "4.1"])("Sail with PySpark %s", async (line) => {
   const project = await withSuite(["--variant", "sail", "--spark", line]);
   project.copySuite("sail");
   const { output, counts } = await project.pytest(["--compute=sail"]);
-  expect(counts, output).toEqual({ passed: 37, skipped: 2 });
+  expect(counts, output).toEqual({ passed: 40, skipped: 2 });
   expect(output).not.toMatch(/not restored|Spark warnings/);
 });
