@@ -32,7 +32,10 @@ const EXCEPTIONS: Record<string, Record<string, string>> = {
     "functions.histogram_numeric": "The bins depend on how the rows are split.",
     "functions.kurtosis": LAST_DIGITS,
   },
-  "4.2": {},
+  "4.2": {
+    "dataframe.DataFrame.describe": LAST_DIGITS,
+    "dataframe.DataFrame.hint": PLAN,
+  },
 };
 
 /** Each reason above comes down to these, so with them no difference may remain. */
