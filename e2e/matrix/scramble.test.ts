@@ -14,7 +14,7 @@ test("on Spark 3.5 the bugs pass plainly, and fail scrambled though sparkConf ha
   project.copySuite("scramble");
 
   const { counts, output } = await project.pytest([BUGS, SOUND]);
-  expect(counts, output).toEqual({ passed: 27 });
+  expect(counts, output).toEqual({ passed: 28 });
 
   expectOnlyBugsToFail(await project.pytest(SUITE), 20);
 });

@@ -1,5 +1,7 @@
 """Code with no order bug, which passes scrambled or not."""
 
+import runpy
+
 import pandas as pd
 import pyspark
 import pytest
@@ -51,6 +53,24 @@ def test_a_helper_of_the_projects_own(totals, expected):
         assert [*left.toLocalIterator()] == [*right.toLocalIterator()]
 
     assert_same(totals, expected)
+
+
+LIBRARY = """
+def assert_totals(frame):
+    assert sorted(frame.select(frame["total"]).collect()) == sorted(
+        frame.select("total").collect()
+    )
+    assert frame.drop(frame["shop"]).collect()[0].asDict().keys() == {"total"}
+    assert frame.withColumn("twice", frame.total * 2).count() == frame.count()
+    assert frame.select("total").where(frame["total"].isNull()).count() == 0
+"""
+
+
+def test_a_librarys_assertion_may_name_the_frames_own_columns(expected, tmp_path):
+    library = tmp_path / "site-packages" / "library.py"
+    library.parent.mkdir()
+    library.write_text(LIBRARY)
+    runpy.run_path(str(library))["assert_totals"](expected)
 
 
 def test_a_wrong_result_still_differs(totals, expected):

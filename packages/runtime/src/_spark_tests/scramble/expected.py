@@ -10,6 +10,7 @@ from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from _spark_tests.scramble import callers
+from _spark_tests.scramble.twins import like
 
 if TYPE_CHECKING:
     from collections.abc import Callable
@@ -27,9 +28,14 @@ def keep_comparable(frame: DataFrame, written: DataFrame) -> DataFrame:
 
     def call(name: str, /, *args: Any, **kwargs: Any) -> Any:
         __tracebackhide__ = True
-        if callers.is_in_assertion() and (name in READERS or not callers.is_project()):
+        is_compared = callers.is_in_assertion()
+        if is_compared and name in READERS:
             return getattr(written, name)(*args, **kwargs)
         result = getattr(type(frame), name)(frame, *args, **kwargs)
+        if is_compared and not callers.is_project():
+            # A column such as frame["id"] belongs to `frame`, and then there is no twin.
+            twin = like(result, lambda: getattr(written, name)(*args, **kwargs))
+            return keep_comparable(result, twin) if twin else result
         return Collected(result, written.collect) if name == "collect" else result
 
     for name in (*READERS, *RESHAPERS):

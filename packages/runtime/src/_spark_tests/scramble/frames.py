@@ -5,12 +5,12 @@ from __future__ import annotations
 import functools
 import itertools
 import sys
-import warnings
 from collections.abc import Iterable, Sized
 from typing import TYPE_CHECKING, Any
 
 from _spark_tests.scramble import callers
 from _spark_tests.scramble.expected import keep_comparable
+from _spark_tests.scramble.twins import like
 
 if TYPE_CHECKING:
     from collections.abc import Callable
@@ -43,9 +43,9 @@ def shuffling(stock: Create, orders: Orders) -> Create:
         if len(rows) < 2:
             return written
         order = orders.next(len(rows), callers.module_being_imported())
-        frame = _like(
+        frame = like(
             written, lambda: stock(session, _pick(rows, order), *rest, **kwargs)
-        ) or _like(
+        ) or like(
             # Inference follows the order where rows differ, as dicts may in their keys.
             written,
             lambda: stock(session, _pick(written.collect(), order), written.schema),
@@ -53,20 +53,6 @@ def shuffling(stock: Create, orders: Orders) -> Create:
         return keep_comparable(frame, written) if frame else written
 
     return create
-
-
-def _like(written: DataFrame, make: Callable[[], DataFrame]) -> DataFrame | None:
-    """The frame that `make` gives, if it has the schema of `written`."""
-    from pyspark.errors import PySparkException
-
-    try:
-        with warnings.catch_warnings():
-            # Spark has given its warnings about these rows already.
-            warnings.simplefilter("ignore")
-            frame = make()
-        return frame if frame.schema == written.schema else None
-    except (PySparkException, TypeError, ValueError, AttributeError):
-        return None
 
 
 def _rows_of(data: Any) -> Any:
