@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import datetime
 import decimal
+import sys
 from typing import TYPE_CHECKING
 
 from filelock import FileLock
 
 from _spark_tests.folders import cache_root, writable_cache
 from _spark_tests.local.jvm import archive
+from _spark_tests.local.jvm.command import first_jars
 from _spark_tests.local.jvm.spark import spark_home
 
 if TYPE_CHECKING:
@@ -52,13 +54,15 @@ def prepare(
             shared.look_for_changes()
             shared.close()
             if not archive.can_hold(command.java, spark_home()):
-                archive.list_only_javas_own(launcher.class_list)
+                archive.list_only(launcher.class_list, [])
                 yield (
                     f"Java {command.java.major} cannot archive Spark's classes from "
                     f"{spark_home()}, so Spark will start only a little faster.\n"
                     "  Fix: Keep the environment in a path of ASCII letters with no "
                     "spaces, or use Java 21 with Spark 4."
                 )
+            elif sys.platform == "win32":
+                archive.list_only(launcher.class_list, first_jars())
             if not archive.dump(command, launcher.class_list):
                 yield "This Java cannot write a class archive; tests run without one."
                 return

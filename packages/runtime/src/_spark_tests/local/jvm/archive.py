@@ -6,6 +6,7 @@ import glob
 import os
 import re
 import subprocess
+import zipfile
 from typing import TYPE_CHECKING
 
 from _spark_tests.folders import cache_key, cache_root, keep_newest, mark_used
@@ -25,6 +26,7 @@ IN_PLACE = ("-XX:+UnlockDiagnosticVMOptions", "-XX:ArchiveRelocationMode=0")
 # What Java escapes in a jar's URL.
 ESCAPED = re.compile(r"""[^!-~]|["#%;<=>?[\]^`{|}]""")
 JAVAS_OWN = re.compile(rb"(?:@lambda-proxy )?(?:java|jdk|sun)/|@lambda-form-invoker ")
+LISTED_CLASS = re.compile(rb"(?:@lambda-proxy )?(\S+)")
 
 
 def fingerprint(java: Java, class_path: Sequence[str]) -> str:
@@ -74,10 +76,24 @@ def can_hold(java: Java, folder: Path) -> bool:
     return java.major >= 21 or not ESCAPED.search(folder.resolve().as_posix())
 
 
-def list_only_javas_own(class_list: Path) -> None:
-    """Each miss searches the whole class path, which takes minutes on Windows."""
+def list_only(class_list: Path, jars: Sequence[Path]) -> None:
+    """Keep Java's own classes, and those in `jars`.
+
+    To archive a class, Java opens each jar ahead of it, which is slow on Windows.
+    """
+    files: set[bytes] = set()
+    for jar in jars:
+        with zipfile.ZipFile(jar) as opened:
+            files.update(name.encode() for name in opened.namelist())
+
+    def is_kept(line: bytes) -> bool:
+        listed = LISTED_CLASS.match(line)
+        # A line with a source names its class's parents, which may be left out.
+        in_jars = listed and listed[1] + b".class" in files and b" source: " not in line
+        return bool(in_jars or JAVAS_OWN.match(line))
+
     lines = class_list.read_bytes().splitlines(keepends=True)
-    class_list.write_bytes(b"".join(filter(JAVAS_OWN.match, lines)))
+    class_list.write_bytes(b"".join(filter(is_kept, lines)))
 
 
 def dump(command: Command, class_list: Path) -> bool:

@@ -127,10 +127,13 @@ def class_path(
 ) -> tuple[str, ...]:
     """Spark's own jars, with `ahead` before them and `jars` after."""
     theirs = settings.get("spark.driver.extraClassPath", "").split(os.pathsep)
-    shipped = spark_home() / "jars"
-    first = [jar for name in FIRST_JARS for jar in sorted(shipped.glob(f"{name}*.jar"))]
-    entries = [*theirs, *ahead, *first, shipped / "*", *jars]
+    entries = [*theirs, *ahead, *first_jars(), spark_home() / "jars" / "*", *jars]
     return tuple(str(entry) for entry in entries if entry)
+
+
+def first_jars() -> list[Path]:
+    shipped = spark_home() / "jars"
+    return [jar for name in FIRST_JARS for jar in sorted(shipped.glob(f"{name}*.jar"))]
 
 
 def process_options(home: Path, timezone: str, *, own_logging: bool) -> list[str]:
