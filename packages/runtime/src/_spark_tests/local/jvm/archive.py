@@ -93,7 +93,7 @@ def list_only(class_list: Path, jars: Sequence[Path]) -> None:
         return bool(in_jars or JAVAS_OWN.match(line))
 
     lines = class_list.read_bytes().splitlines(keepends=True)
-    class_list.write_bytes(b"".join(filter(is_kept, lines)))
+    class_list.write_bytes(b"".join(line for line in lines if is_kept(line)))
 
 
 def dump(command: Command, class_list: Path) -> bool:
