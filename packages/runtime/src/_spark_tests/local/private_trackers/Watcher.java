@@ -238,12 +238,12 @@ public class Watcher implements ExternalCatalogEventListener {
       for (Field f : each.getDeclaredFields()) {
         if (field == null && isNamed(f.getName(), name)) field = f;
       }
-      for (Method m : each.getDeclaredMethods()) {
+      for (Method m : methods(each, false)) {
         if (getter == null && m.getParameterCount() == 0 && isNamed(m.getName(), name)) getter = m;
       }
     }
     // An interface may bring it.
-    for (Method m : type.getMethods()) {
+    for (Method m : methods(type, true)) {
       if (getter == null && m.getParameterCount() == 0 && m.getName().equals(name)) getter = m;
     }
     member = field != null && (settable || getter == null) ? (Object) field : (Object) getter;
@@ -251,6 +251,15 @@ public class Watcher implements ExternalCatalogEventListener {
     if (member != null) ((java.lang.reflect.AccessibleObject) member).setAccessible(true);
     MEMBERS.put(key, member);
     return member;
+  }
+
+  /** None if one names a missing class, as in Spark 4.3's SparkEnv; its fields serve instead. */
+  static Method[] methods(Class type, boolean inherited) {
+    try {
+      return inherited ? type.getMethods() : type.getDeclaredMethods();
+    } catch (NoClassDefFoundError notShipped) {
+      return new Method[0];
+    }
   }
 
   /** Scala prefixes some private names with their class. */
