@@ -10,6 +10,7 @@ import org.apache.spark.sql.catalyst.expressions.codegen.CodeAndComment;
 import org.apache.spark.util.NonFateSharingLoadingCache;
 import scala.Function1;
 import scala.Tuple2;
+import scala.Tuple3;
 
 /**
  * Spark compiles its generated code once for each class loader, and the driver, the executor
@@ -47,8 +48,8 @@ public class SharedCode extends scala.runtime.AbstractFunction1 {
   public Object apply(Object key) {
     Thread thread = Thread.currentThread();
     ClassLoader own = thread.getContextClassLoader();
-    if (!(key instanceof Tuple2) || !addsNoClass(own)) return compile.apply(key);
-    String source = ((CodeAndComment) ((Tuple2) key)._2()).body();
+    String source = sourceIn(key);
+    if (source == null || !addsNoClass(own)) return compile.apply(key);
     Object found = recall(source);
     if (found != null) return found;
     thread.setContextClassLoader(SYSTEM);
@@ -62,6 +63,15 @@ public class SharedCode extends scala.runtime.AbstractFunction1 {
       thread.setContextClassLoader(own);
     }
     return compile.apply(key);
+  }
+
+  /** From Spark 4.3 on, the key also names one of two compilers; only the default's work is shared. */
+  static String sourceIn(Object key) {
+    Object code = key instanceof Tuple2 ? ((Tuple2) key)._2() : null;
+    if (key instanceof Tuple3 && ((Tuple3) key)._2().getClass().getName().endsWith(".JaninoCodeCompiler$")) {
+      code = ((Tuple3) key)._3();
+    }
+    return code instanceof CodeAndComment ? ((CodeAndComment) code).body() : null;
   }
 
   private synchronized Object recall(String source) {
