@@ -1,6 +1,7 @@
 import { readdirSync, utimesSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test, vi } from "vitest";
+import { createProject, tempFolder } from "../harness/index.ts";
 import { ENDED, JVM_ID, jvmOf, jvmUsed, ownCache, probe } from "../jvm-probe.ts";
 import { preparedProject, processesWith } from "../prepared.ts";
 
@@ -53,3 +54,20 @@ test("in CI a JVM is kept only with the flag, and it exits when idle", async () 
     expect(processesWith(warm)).toEqual([]);
   }, ENDED);
 });
+
+test.each(["3.5", "4.0", "4.1", "4.2", "4.3"])(
+  "a warm JVM's own shortcuts give stock answers on Spark %s, run after run",
+  async (spark) => {
+    const project = await (await createProject(["--spark", spark, "--no-examples"])).install();
+    const env = { SPARK_TESTS_CACHE: tempFolder() };
+    project.copySuite("warm-shortcuts");
+    try {
+      for (let run = 0; run < 2; run++) {
+        const { counts, output } = await project.pytest(["--spark-warm"], { env });
+        expect(counts, output).toEqual({ passed: 6 });
+      }
+    } finally {
+      await project.run("pytest", ["--spark-stop"], { env });
+    }
+  },
+);

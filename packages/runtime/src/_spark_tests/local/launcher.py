@@ -27,6 +27,7 @@ from _spark_tests.local.jvm.command import (
     process_options,
 )
 from _spark_tests.local.libraries import Libraries
+from _spark_tests.local.warm import private_tuning
 from _spark_tests.session import settings
 
 if TYPE_CHECKING:
@@ -129,7 +130,9 @@ class Launcher:
         self._import_from(self._libraries.with_python(wanted, self._java()))
         if private_shortcuts.enabled(self._config):
             private_shortcuts.remember_class_names(self.gateway)
-        if not isinstance(self._jvm, process.Jvm):
+        if self._jvm is not None and not isinstance(self._jvm, process.Jvm):
+            if self._jvm.is_new and private_shortcuts.enabled(self._config):
+                private_tuning.install(self.gateway, self._folder)
             self._reset = private_lifecycle.remember_jvm_state(self.gateway)
         return self.gateway
 
