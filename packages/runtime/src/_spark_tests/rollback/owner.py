@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from _spark_tests.rollback.changes import Change
 
 WORD = re.compile(r"[^\W_]+")
+SEPARATOR = re.compile(r"[./]")
 LAST_NAME = re.compile(r".*(?:[./]|__)")
 
 
@@ -66,7 +67,14 @@ class Owner:
         )
 
     def overlaps(self, other: Owner) -> bool:
-        return bool(self.changes) and any(map(self.has_changed, other.effects()))
+        """As has_changed() for each of the other's effects, but in linear time."""
+        if not self.changes:
+            return False
+        effects = other.effects()
+        if any(str(change) in self.changes for change in effects):
+            return True
+        ours, theirs = _compound_names(self.effects()), _compound_names(effects)
+        return _any_inside(ours, theirs) or _any_inside(theirs, ours)
 
     def may_rely_on(self, other: Owner) -> bool:
         """Whether it might have come out differently with, or without, `other`.
@@ -82,3 +90,15 @@ class Owner:
             return True
         name = LAST_NAME.sub("", change.name.removesuffix(".db"))
         return self.words.issuperset(WORD.findall(name.lower()))
+
+
+def _compound_names(changes: list[Change]) -> set[str]:
+    return {change.name for change in changes if change.is_compound}
+
+
+def _any_inside(names: set[str], holders: set[str]) -> bool:
+    return any(
+        name[: separator.start()] in holders
+        for name in names
+        for separator in SEPARATOR.finditer(name)
+    )
